@@ -1,0 +1,71 @@
+"""A mapping that knows where each of its keys was written."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from rsbench.errors import InputError
+
+
+class Section(dict[str, Any]):
+    """One mapping of a config, with the file and the lines that it came from."""
+
+    def __init__(self, items: Mapping[str, Any] | None = None, source: str = "", line: int = 0) -> None:
+        super().__init__(items or {})
+        self.source = source
+        self.line = line
+        self.lines: dict[str, int] = {}
+        self.aliased = False  # whether an alias refers to this mapping
+
+    def derive(self, items: Mapping[str, Any]) -> "Section":
+        """Other items, at this place in the file."""
+        section = Section(items, self.source, self.line)
+        section.lines = self.lines
+        return section
+
+    def without(self, *keys: str) -> "Section":
+        return self.derive({key: value for key, value in self.items() if key not in keys})
+
+    def only(self, keys: Iterable[str]) -> "Section":
+        return self.derive({key: self[key] for key in keys if key in self})
+
+    def error(self, key: str, reason: str) -> InputError:
+        """An error that names the file, the line, the key and its value."""
+        line = self.lines.get(key, self.line)
+        place = f"{self.source}, line {line}" if line else self.source
+        setting = f"{key}: {show(self[key])}" if key in self else key
+        return InputError(": ".join(part for part in (place, setting, reason) if part))
+
+    def refuse_unknown(self, known: Iterable[str]) -> None:
+        known = list(known)
+        for key in self:
+            if key not in known:
+                raise self.error(key, f"unknown key; {suggest(key, known)}")
+
+    def section(self, key: str, value: Any) -> "Section":
+        """`value`, which was found under `key`, as a mapping."""
+        if isinstance(value, Section):
+            return value
+        if isinstance(value, Mapping):
+            return Section(value, self.source, self.lines.get(key, self.line))
+        raise self.derive({key: value}).error(key, "expected keys and values, such as {key: value}")
+
+
+def show(value: Any) -> str:
+    """A value as the user wrote it, cut to fit in a message."""
+    if value is None:
+        return "(empty)"
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    if not text.isprintable() or not text:
+        text = repr(text)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The nearest of the known words, or a list of them."""
+    known = list(known)
+    folded = {name.lower(): name for name in known}
+    near = difflib.get_close_matches(str(word).lower(), folded, n=1)
+    if near:
+        return f"did you mean '{folded[near[0]]}'?"
+    return "expected one of: " + ", ".join(known[:30]) if known else "none is defined"

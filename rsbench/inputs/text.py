@@ -1,0 +1,59 @@
+"""Opening a user's text file, whatever saved it."""
+
+import codecs
+from pathlib import Path
+from typing import TextIO
+
+from rsbench.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+ASSUMED_CODE_PAGE = "cp1252"
+
+
+def require_file(path: Path, most_bytes: int) -> None:
+    """Refuse anything but a readable file within the size limit."""
+    try:
+        size = path.stat().st_size
+        if not path.is_file():
+            raise InputError(f"{path}: not a regular file")
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if size > most_bytes:
+        raise InputError(f"{path}: {size:,} bytes is over the limit of {most_bytes:,}")
+
+
+def detect_encoding(path: Path) -> str:
+    """The encoding that the file marks; else UTF-8 if it is valid; else Western Windows."""
+    with path.open("rb") as file:
+        block = file.read(1 << 16)
+        for mark, encoding in _MARKS:
+            if block.startswith(mark):
+                return encoding
+        if block.count(0) > len(block) // 4:  # UTF-16 without a mark
+            return "utf-16-le" if block[1::2].count(0) > block[::2].count(0) else "utf-16-be"
+        if b"\0" in block:
+            raise InputError(f"{path}: not a text file")
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while block:
+                decoder.decode(block)
+                block = file.read(1 << 20)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError:
+            return ASSUMED_CODE_PAGE
+    return "utf-8"
+
+
+def open_text(path: Path, encoding: str | None = None) -> TextIO:
+    """Open with any line endings. A byte that cannot be decoded becomes U+FFFD, never a digit."""
+    try:
+        return path.open(encoding=encoding or detect_encoding(path), errors="replace")
+    except LookupError:
+        raise InputError(f"encoding: {encoding}: no such encoding") from None

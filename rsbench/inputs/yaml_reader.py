@@ -1,0 +1,140 @@
+"""YAML to sections, within the limits on size, nesting and alias expansion.
+
+Scalars follow YAML 1.2, so `1e-3` is a number, `010` is ten and `no` is a word.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from rsbench import limits
+from rsbench.errors import InputError
+from rsbench.inputs.sections import Section, show
+from rsbench.inputs.text import open_text, require_file
+
+_INTEGER = re.compile(r"[-+]?\d[\d_]{0,99}")
+_FLOAT = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_WORDS = {
+    "": None, "~": None, "null": None, "true": True, "false": False,
+    ".inf": float("inf"), "-.inf": float("-inf"), ".nan": float("nan"),
+}  # fmt: skip
+_TEXT_KEYS = {"name", "title", "command", "problems", "column", "files"}  # `007` stays `007` here
+_STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)")
+
+
+def read_yaml(path: Path) -> Section:
+    """The one mapping that the file holds."""
+    require_file(path, limits.CONFIG_BYTES)
+    with open_text(path) as file:
+        text = file.read().replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+    try:
+        events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        return _Builder(events, str(path)).document()
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line if error.problem_mark else 0
+        written = (text.split("\n")[line:] or [""])[0]
+        hint = " (indent with spaces, not tabs)" if "\t" in written else ""
+        raise InputError(
+            f"{path}, line {line + 1}: {show(written.strip())}: not valid YAML: {error.problem}{hint}"
+        ) from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from None
+
+
+class _Builder:
+    """Builds values from the parser's events, so that limits apply before anything expands."""
+
+    def __init__(self, events: Iterator[Any], source: str) -> None:
+        self.events = events
+        self.source = source
+        self.anchors: dict[str, tuple[Any, int]] = {}  # each value with its expanded size
+        self.size = 0
+
+    def document(self) -> Section:
+        found = None
+        for event in self.events:
+            if isinstance(event, yaml.NodeEvent) and (value := self.value(event, 0, False)) is not None:
+                if found is not None:
+                    raise self.error(event, "a second YAML document; a config holds one")
+                found = value
+        if not isinstance(found, Section):
+            raise InputError(f"{self.source}, line 1: {show(found)}: expected keys and values")
+        return found
+
+    def error(self, event: Any, reason: str) -> InputError:
+        return InputError(f"{self.source}, line {event.start_mark.line + 1}: {reason}")
+
+    def value(self, event: Any, depth: int, as_text: bool, in_args: bool = False) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            return self.alias(event)
+        if depth > limits.CONFIG_DEPTH:
+            raise self.error(event, f"nested deeper than the limit of {limits.CONFIG_DEPTH} levels")
+        if event.tag and not _STANDARD_TAG.fullmatch(event.tag):
+            raise self.error(event, f"the tag {event.tag} is not supported")
+        before = self.size
+        self.grow(event, 1)
+        if isinstance(event, yaml.ScalarEvent):
+            value = _scalar(event, as_text)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = [self.value(item, depth + 1, as_text, in_args) for item in self.items()]
+        else:
+            value = self.mapping(event, depth, in_args)
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.size - before
+        return value
+
+    def items(self) -> Iterator[Any]:
+        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+            yield event
+
+    def grow(self, event: Any, values: int) -> None:
+        self.size += values
+        if self.size > limits.CONFIG_VALUES:
+            raise self.error(event, f"over the limit of {limits.CONFIG_VALUES:,} values, aliases expanded")
+
+    def alias(self, event: Any) -> Any:
+        if event.anchor not in self.anchors:
+            raise self.error(event, f"*{event.anchor} refers to no complete anchor above it")
+        value, size = self.anchors[event.anchor]
+        self.grow(event, size)
+        if isinstance(value, Section):
+            value.aliased = True
+        return value
+
+    def mapping(self, start: Any, depth: int, in_args: bool) -> Section:
+        section = Section(source=self.source, line=start.start_mark.line + 1)
+        merged: list[Any] = []
+        for event in self.items():
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self.error(event, "a key must be a word; put text with braces or brackets in quotes")
+            key = event.value
+            as_text = key in _TEXT_KEYS and not in_args
+            value = self.value(next(self.events), depth + 1, as_text, in_args or key == "args")
+            if key == "<<":
+                merged += value if isinstance(value, list) else [value]
+            elif key in section:
+                reason = f"duplicate key, first set on line {section.lines[key]}"
+                raise self.error(event, f"{key}: {show(value)}: {reason}")
+            else:
+                section[key] = value
+                section.lines[key] = event.start_mark.line + 1  # type: ignore[union-attr]
+        for other in merged:
+            if not isinstance(other, Section):
+                raise self.error(start, f"<<: {show(other)}: only keys and values can be merged")
+            for key in [key for key in other if key not in section]:
+                section[key], section.lines[key] = other[key], other.lines[key]
+        return section
+
+
+def _scalar(event: Any, as_text: bool) -> Any:
+    text = event.value
+    if event.style or (event.tag or "").endswith("str") or (as_text and text):
+        return text
+    if _INTEGER.fullmatch(text):
+        return int(text.replace("_", ""))
+    if _FLOAT.fullmatch(text):
+        return float(text.replace("_", ""))
+    return _WORDS.get(text.lower(), text)

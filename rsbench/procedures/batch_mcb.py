@@ -1,0 +1,63 @@
+"""Two-stage selection with MCB intervals from batch means: Procedures 1 and 2.
+
+References
+----------
+Nakayama, M. K. (1995). Selecting the best system in steady-state simulations using batch means.
+Proceedings of the 1995 Winter Simulation Conference.
+"""
+
+import numpy as np
+from pydantic import Field
+
+from rsbench.inputs.parameters import Count
+from rsbench.procedures.base import Outcome, Procedure, Task, require_first_stage
+from rsbench.procedures.two_stage import Width, batched_first_stage, required_lengths, second_stage
+from rsbench.stats.constants import rinott
+from rsbench.stats.mcb import mcb_intervals, smallest_of_others
+from rsbench.systems.streams import Streams
+
+_TOO_NARROW = (
+    "a width relative to the best first-stage mean, {:.3g}, cannot be reached within max_run_length; "
+    "for a mean near zero use an absolute width"
+)
+
+
+class BatchMCB(Procedure):
+    """Nakayama's batch-means selection with MCB intervals; Rinott's procedure at a batch size of 1."""
+
+    name = "batch-mcb"
+    basis = "This holds in the limit of small δ and long batches."
+
+    batches: Count = Field(10, ge=2, description="The batches in the first stage (his m).")
+    batch_size: Count = Field(ge=1, description="The observations in a batch.")
+    width: Width = Field("absolute", description="Relative makes δ a fraction of the best mean (Procedure 2).")
+
+    @property
+    def relative(self) -> bool:
+        return self.width == "relative"
+
+    def indifference_zone(self, delta: float, best_mean: float) -> float:
+        return delta * abs(best_mean) if self.relative else delta
+
+    def check(self, task: Task) -> None:
+        require_first_stage("batch_size", self.batches * self.batch_size, self.max_run_length)
+
+    def run(self, streams: Streams, task: Task) -> Outcome:
+        first = batched_first_stage(streams, self.batches * self.batch_size, self.batches, "batch_means")
+        zone = self.indifference_zone(task.delta, first.means.min())
+        required = required_lengths(first, rinott(task.k, task.confidence, first.df), zone)
+        second = second_stage(streams, first, required, self.max_run_length, self.batch_size)
+        if self.relative:  # the paper's interval, mirrored because smaller is better here
+            sizes = np.abs(second.means)
+            intervals = mcb_intervals(second.means, task.delta * sizes, -task.delta * smallest_of_others(-sizes))
+        else:
+            intervals = mcb_intervals(second.means, task.delta, task.delta)
+        return Outcome(
+            int(second.means.argmin()),
+            second.means,
+            second.capped,
+            note=_TOO_NARROW.format(streams.sign * first.means.min() + 0) if second.capped and self.relative else "",
+            intervals=intervals,
+            batches=second.lengths // self.batch_size,
+            batch_sizes=np.full(task.k, self.batch_size),
+        )

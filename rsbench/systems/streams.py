@@ -1,0 +1,173 @@
+"""What a procedure sees of the k systems: streams of observations, in which smaller is better."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rsbench.arrays import Flags, Floats, Ints, Words
+from rsbench.compiled import kernel
+from rsbench.systems import recursions
+from rsbench.systems.seeds import PROCEDURE_LABEL, Seed
+
+BLOCK = 1 << 14  # observations held at a time while a long stretch is summed
+Systems = Sequence[int] | Ints
+
+
+class OutOfData(Exception):
+    """A recorded series ended. `wanted` is how long it would have had to be for this read."""
+
+    def __init__(self, system: int, wanted: int) -> None:
+        super().__init__(system, wanted)
+        self.system = system
+        self.wanted = wanted
+
+
+class Streams(ABC):
+    """One run of each of k systems, numbered from 0.
+
+    Under `goal: max` the observations arrive negated, so every procedure looks for the smallest mean.
+    A stream is the same however it is read: 10 and then 90 equals 100.
+
+    Attributes
+    ----------
+    k : int
+        The number of systems.
+    counts : ndarray
+        The observations read from each system in this run.
+    stopped : ndarray
+        Whether each system has been stopped.
+    """
+
+    def __init__(self, k: int, seed: Seed, sign: float) -> None:
+        self.k = k
+        self.seed = seed
+        self.sign = sign
+        self.counts: Ints = np.zeros(k, np.int64)
+        self.stopped: Flags = np.zeros(k, np.bool_)
+        self.forecast: Callable[[], ArrayLike] | None = None
+        self._other_runs: list[Streams] = []
+
+    @abstractmethod
+    def read(self, system: int, n: int) -> Floats:
+        """The next `n` observations of one system."""
+
+    @abstractmethod
+    def read_cycles(self, system: int, n: int) -> tuple[Floats, Flags]:
+        """As `read`, with a flag on each observation that starts a regenerative cycle."""
+
+    @abstractmethod
+    def read_rows(self, systems: Systems, n: int) -> Floats:
+        """The next `n` observations of several systems, a row for each."""
+
+    def read_ahead(self, systems: Systems, most: int) -> Floats:
+        """As `read_rows`, with as many observations as are cheap: at least one, and at most `most`.
+
+        Give back what was not used with the `lengths` of `stop`.
+        """
+        return self.read_rows(systems, most)
+
+    @abstractmethod
+    def _open(self, seed: Seed) -> "Streams": ...
+
+    def another_run(self) -> "Streams":
+        """A fresh, independent run of every system. It is counted, stopped and closed with this one."""
+        self._other_runs.append(self._open(self.seed._replace(run=len(self._other_runs) + 1)))
+        return self._other_runs[-1]
+
+    def blocks(self, system: int, n: int) -> Iterator[Floats]:
+        """The next `n` observations, in pieces of bounded size."""
+        for done in range(0, n, BLOCK):
+            yield self.read(system, min(BLOCK, n - done))
+
+    def read_sum(self, system: int, n: int) -> float:
+        """The sum of the next `n` observations, in constant memory."""
+        return float(sum(block.sum() for block in self.blocks(system, n)))
+
+    def read_batch_means(self, system: int, batches: int, batch_size: int) -> Floats:
+        """The means of the next batches, without holding their observations."""
+        if batch_size > BLOCK:
+            return np.array([self.read_sum(system, batch_size) / batch_size for _ in range(batches)])
+        means, step = np.empty(batches), BLOCK // batch_size
+        for first in range(0, batches, step):
+            part = means[first : first + step]
+            _average(self.read(system, len(part) * batch_size), part)
+        return means
+
+    def stop(self, systems: Systems, lengths: Ints | None = None) -> None:
+        """Eliminate systems, which ends their programs. `lengths` are the observations that were used."""
+        self.stopped[systems] = True
+        if lengths is not None:
+            self.counts[systems] = lengths
+        for run in self._other_runs:
+            run.stop(systems)
+
+    def expect(self, forecast: Callable[[], ArrayLike]) -> None:
+        """Give a function that estimates each system's final run length. It is called if data run out."""
+        self.forecast = forecast
+
+    @property
+    def observations(self) -> Ints:
+        """The observations read from each system, in all runs."""
+        return sum((run.counts for run in self._other_runs), self.counts)
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The procedure's own randomness, independent of every system's."""
+        return self.seed.generator(PROCEDURE_LABEL)
+
+    def close(self) -> None:
+        for run in self._other_runs:
+            run.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+        self.forecast = None  # it refers back to these streams, and would keep a run's history alive
+
+
+@kernel
+def _average(values: Floats, means: Floats) -> None:
+    size = len(values) // len(means)
+    for batch in range(len(means)):
+        total = 0.0
+        for value in values[batch * size : (batch + 1) * size]:
+            total += value
+        means[batch] = total / size
+
+
+class ProcessStreams(Streams):
+    """Built-in processes only: one kernel call reads them all."""
+
+    _NO_STARTS = np.empty(0, np.bool_)
+
+    def __init__(self, rows: Floats, labels: Words, seed: Seed, sign: float) -> None:
+        super().__init__(len(rows), seed, sign)
+        self._labels = labels
+        self._state = (rows, *recursions.start(rows, seed.key, seed.replication, labels, seed.run))
+
+    def _fill(self, system: int, n: int, starts: Flags) -> Floats:
+        self.counts[system] += n  # also the bounds check that the kernel lacks
+        values = np.empty(n)
+        recursions.fill(*self._state, system, self.sign, values, starts)
+        return values
+
+    def read(self, system: int, n: int) -> Floats:
+        return self._fill(system, n, self._NO_STARTS)
+
+    def read_cycles(self, system: int, n: int) -> tuple[Floats, Flags]:
+        starts = np.empty(n, np.bool_)
+        return self._fill(system, n, starts), starts
+
+    def read_rows(self, systems: Systems, n: int) -> Floats:
+        values = np.empty((len(systems), n))
+        recursions.fill_rows(*self._state, np.asarray(systems, np.int64), self.sign, values, self.counts)
+        return values
+
+    def _open(self, seed: Seed) -> Streams:
+        return ProcessStreams(self._state[0], self._labels, seed, self.sign)
