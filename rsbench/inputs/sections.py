@@ -1,10 +1,11 @@
 """A mapping that knows where each of its keys was written."""
 
 import difflib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
-from rsbench.errors import InputError
+from rsbench.errors import BadValue, InputError
 
 
 class Section(dict[str, Any]):
@@ -35,6 +36,16 @@ class Section(dict[str, Any]):
         place = f"{self.source}, line {line}" if line else self.source
         setting = f"{key}: {show(self[key])}" if key in self else key
         return InputError(": ".join(part for part in (place, setting, reason) if part))
+
+    @contextmanager
+    def blame(self, key: str) -> Iterator[None]:
+        """Report a ValueError from inside as an error in `key`, or in the key that a BadValue names."""
+        try:
+            yield
+        except BadValue as error:
+            raise self.error(error.key, error.reason) from None
+        except ValueError as error:
+            raise self.error(key, str(error)) from error.__cause__
 
     def refuse_unknown(self, known: Iterable[str]) -> None:
         known = list(known)
@@ -69,3 +80,16 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if near:
         return f"did you mean '{folded[near[0]]}'?"
     return "expected one of: " + ", ".join(known[:30]) if known else "none is defined"
+
+
+def without_definitions(document: Section) -> Section:
+    """Drop the top-level keys that only hold anchors: `x-…`, or mappings that aliases refer to."""
+
+    def defines(value: Any) -> bool:
+        inner = value.values() if isinstance(value, Section) else ()
+        return isinstance(value, Section) and (value.aliased or (bool(inner) and all(map(defines, inner))))
+
+    keep = {"problems", "procedures", "systems", "procedure", "delta"}
+    return document.without(
+        *(key for key, value in document.items() if key not in keep and (str(key).startswith("x-") or defines(value)))
+    )

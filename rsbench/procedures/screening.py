@@ -46,13 +46,14 @@ class Race:
             length += block.shape[1]
             running = ended[alive] == 0
             if len(gone := alive[~running]):
-                streams.stop(gone, ended[gone])
+                streams.give_back(gone, ended[gone])
+                streams.stop(gone)
                 alive = alive[running]
             if len(alive) == 1 or length == max_run_length:
                 break
             ahead = max(32, min(128 + length // 8, (1 << 15) // len(alive)))
             block = streams.read_ahead(alive, min(ahead, max_run_length - length))
-        streams.counts[alive] = ended.max() if len(alive) == 1 else length
+        streams.give_back(alive, int(ended.max()) if len(alive) == 1 else length)
         means = self.sums / streams.counts
         return Outcome(leader(means, alive), means, capped=len(alive) > 1)
 

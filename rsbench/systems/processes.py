@@ -292,11 +292,10 @@ class MM1Count(_Queue):
 
 _ALL: tuple[type[Process], ...] = (Normal, Uniform, Exponential, Lognormal, Bernoulli, AR1, EAR1, MA1, MM1, MM1Count)
 PROCESSES = {process.name: process for process in _ALL}
+PROCESS_KEYS = list(dict.fromkeys(key for process in _ALL for key in process.known_keys()))
 
 
 def find_process(section: Section) -> type[Process]:
     """The class that the section's `process` names."""
-    try:
+    with section.blame("process"):
         return PROCESSES[match_name(section["process"], PROCESSES, {"expon": "exponential"})]
-    except ValueError as error:
-        raise section.error("process", str(error)) from None

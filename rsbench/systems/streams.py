@@ -66,7 +66,7 @@ class Streams(ABC):
     def read_ahead(self, systems: Systems, most: int) -> Floats:
         """As `read_rows`, with as many observations as are cheap: at least one, and at most `most`.
 
-        Give back what was not used with the `lengths` of `stop`.
+        Call `give_back` for what was not used.
         """
         return self.read_rows(systems, most)
 
@@ -97,11 +97,13 @@ class Streams(ABC):
             _average(self.read(system, len(part) * batch_size), part)
         return means
 
-    def stop(self, systems: Systems, lengths: Ints | None = None) -> None:
-        """Eliminate systems, which ends their programs. `lengths` are the observations that were used."""
+    def give_back(self, systems: Systems, lengths: Ints | int) -> None:
+        """Count only `lengths` observations of systems that were read ahead and will not be read again."""
+        self.counts[systems] = lengths
+
+    def stop(self, systems: Systems) -> None:
+        """Eliminate systems, which ends their programs."""
         self.stopped[systems] = True
-        if lengths is not None:
-            self.counts[systems] = lengths
         for run in self._other_runs:
             run.stop(systems)
 

@@ -16,28 +16,29 @@ from rsbench.compiled import kernel
 
 State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 U = np.uint64
+_LAYERS = 1024  # the two edges below are the roots at which this many layers end exactly at the peak
 
 
 def _ziggurat(
     edge: float, tail: float, density: Callable[[float], float], inverse: Callable[[float], float]
 ) -> tuple[Floats, Floats]:
-    """The widths of 256 layers of equal area, from the base up, and the density at each width."""
+    """The widths of layers of equal area, from the base up, and the density at each width."""
     area = edge * density(edge) + tail
     widths = [area / density(edge), edge]
-    while len(widths) < 256:
+    while len(widths) < _LAYERS:
         widths.append(inverse(density(widths[-1]) + area / widths[-1]))
     widths.append(0.0)
     return np.array(widths), np.array([density(width) for width in widths])
 
 
-_NORMAL_EDGE = 3.6541528853610088
+_NORMAL_EDGE = 4.038849846109505
 _NORMAL_WIDTHS, _NORMAL_HEIGHTS = _ziggurat(
     _NORMAL_EDGE,
     math.sqrt(math.pi / 2) * math.erfc(_NORMAL_EDGE / math.sqrt(2)),
     lambda x: math.exp(-x * x / 2),
     lambda y: math.sqrt(-2 * math.log(y)),
 )
-_EXPONENTIAL_EDGE = 7.69711747013105
+_EXPONENTIAL_EDGE = 9.256164544265543
 _EXPONENTIAL_WIDTHS, _EXPONENTIAL_HEIGHTS = _ziggurat(
     _EXPONENTIAL_EDGE, math.exp(-_EXPONENTIAL_EDGE), lambda x: math.exp(-x), lambda y: -math.log(y)
 )
@@ -112,7 +113,7 @@ def _normal_overhang(x: float, layer: np.uint64, state: State) -> tuple[float, S
 def normal(state: State) -> tuple[float, State]:
     while True:
         bits, state = word(state)
-        layer = bits & U(255)
+        layer = bits & U(_LAYERS - 1)
         x = float(np.int64(bits) >> 11) * 2.0**-52 * _NORMAL_WIDTHS[layer]
         if abs(x) < _NORMAL_WIDTHS[layer + U(1)]:
             return x, state
@@ -134,7 +135,7 @@ def _exponential_overhang(x: float, layer: np.uint64, state: State) -> tuple[flo
 def exponential(state: State) -> tuple[float, State]:
     while True:
         bits, state = word(state)
-        layer = bits & U(255)
+        layer = bits & U(_LAYERS - 1)
         x = _fraction(bits) * _EXPONENTIAL_WIDTHS[layer]
         if x < _EXPONENTIAL_WIDTHS[layer + U(1)]:
             return x, state

@@ -1,0 +1,6 @@
+"""`python -m rsbench`."""
+
+from rsbench.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="rsbench")

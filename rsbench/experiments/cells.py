@@ -1,0 +1,74 @@
+"""A cell: one problem with one procedure, each with its parameters fixed."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from rsbench.procedures.base import Task
+from rsbench.procedures.registry import NamedProcedure
+from rsbench.systems.seeds import digest
+from rsbench.systems.system import BuiltIn, System, UserSystem
+
+_COMPUTING_CODE = ("compiled.py", "systems/*.py", "stats/*.py", "procedures/*.py", "experiments/replication.py")
+
+
+@cache
+def code_fingerprint() -> str:
+    """A hash of the code that computes a replication."""
+    package = Path(__file__).parents[1]
+    files = [path for pattern in _COMPUTING_CODE for path in sorted(package.glob(pattern))]
+    return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)).hexdigest()
+
+
+@dataclass(frozen=True)
+class Cell:
+    """All that a worker needs to compute a replication, and the columns that name it in the results."""
+
+    systems: tuple[System, ...]
+    procedure: NamedProcedure
+    task: Task
+    goal: str
+    seed: int
+    columns: dict[str, Any]
+    problem_keys: tuple[str, ...]  # which of the columns describe the problem
+
+    @cached_property
+    def problem_digest(self) -> str:
+        """A hash of the systems' parameters, from which their seeds derive."""
+        return digest([system.identity() for system in self.systems]).hex()
+
+    @cached_property
+    def id(self) -> str:
+        """Names the cell by its parameters alone, wherever it stands in the config."""
+        own = [
+            system.settings.model_dump(include={"warmup", "regenerates_at", "true_mean"})
+            for system in self.systems
+            if isinstance(system, UserSystem)
+        ]
+        procedure = self.procedure.name, self.procedure.settings
+        return "c" + digest(self.problem_digest, own, procedure, vars(self.task), self.goal, self.seed).hex()[:11]
+
+    @cached_property
+    def version(self) -> str:
+        """Changes with our code and with the user's files, so that old rows never mix with new."""
+        files = [system.fingerprint() for system in self.systems], self.procedure.fingerprint()
+        return digest(code_fingerprint(), files).hex()[:10]
+
+    def record(self) -> dict[str, Any]:
+        """The cell as the manifest holds it."""
+        record = {
+            "cell": self.id,
+            "version": self.version,
+            "problem": {key: self.columns[key] for key in self.problem_keys},
+            "procedure": {key: value for key, value in self.columns.items() if key not in self.problem_keys},
+            "true_means": [system.true_mean for system in self.systems],
+        }
+        processes = [system.process for system in self.systems if isinstance(system, BuiltIn)]
+        if len(processes) == len(self.systems):
+            record["variances"] = [process.variance for process in processes]
+            record["variance_constants"] = [process.variance_constant for process in processes]
+        if self.columns["configuration"] is None and len(self.systems) > 1:
+            record["systems"] = [{"name": system.name, **system.identity()} for system in self.systems]
+        return record

@@ -1,0 +1,192 @@
+"""An experiment's config, validated whole and expanded into cells before anything is simulated."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_origin
+
+from pydantic import Field
+
+from rsbench import limits
+from rsbench.errors import BadValue
+from rsbench.experiments.cells import Cell
+from rsbench.experiments.problems import Problem, read_problems
+from rsbench.experiments.shipped import find_config
+from rsbench.experiments.summary import RESULT_COLUMNS
+from rsbench.inputs.parameters import Count, Goal, Parameters, Share, spelled
+from rsbench.inputs.sections import Section, suggest, without_definitions
+from rsbench.inputs.sweeps import expand, require_few
+from rsbench.inputs.yaml_reader import read_yaml
+from rsbench.procedures.base import Procedure, Task
+from rsbench.procedures.registry import NamedProcedure
+from rsbench.stats.constants import require_confidence
+from rsbench.systems.processes import PROCESS_KEYS
+from rsbench.systems.system import BuiltIn, System
+
+_Layout = Literal["papers", "general", "league"]
+_TAKEN = {*RESULT_COLUMNS, *PROCESS_KEYS, "problem", "process", "k", "configuration", "delta", "procedure",
+          "goal", "confidence", "gap", "standard_error_at"}  # fmt: skip
+
+
+class ExperimentSettings(Parameters):
+    """The top-level keys, beside `problems` and `procedures`."""
+
+    title: str = Field("", description="For tables and reports.")
+    goal: Goal = Field(description="Whether the best mean is the smallest (min) or the largest (max).")
+    confidence: Share = Field(0.95, gt=0, lt=1, description="The nominal probability of correct selection.")
+    replications: Count = Field(1000, ge=1, le=limits.REPLICATIONS, description="Macroreplications of each cell.")
+    seed: Count = Field(0, ge=0, description="Every stream derives from it.")
+    layout: Annotated[_Layout, spelled(_Layout)] = Field(
+        "papers", description="Tables: a paper's where the cells fit one, always the general one, or a league."
+    )
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    settings: ExperimentSettings
+    cells: list[Cell]
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """One procedure with its sweeps fixed, and the names of the problems that it meets."""
+
+    section: Section
+    named: NamedProcedure
+    procedure: Procedure
+    problems: list[str] = field(default_factory=list)
+
+
+def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) -> Experiment:
+    """Read a config from a path, a shipped name or a mapping. Overrides that are None are ignored."""
+    if isinstance(config, Mapping):
+        name, folder, document = "experiment", Path.cwd(), Section(config)
+    else:
+        path = find_config(config)
+        name, folder, document = path.stem, path.parent, without_definitions(read_yaml(path))
+    if "systems" in document and "problems" not in document:
+        raise document.error("systems", "an experiment has `problems`; this looks like a config for `rsbench select`")
+    document.refuse_unknown([*ExperimentSettings.known_keys(), "problems", "procedures"])
+    settings = ExperimentSettings.read(document.without("problems", "procedures"))
+    given = {key: value for key, value in overrides.items() if value is not None}
+    settings = ExperimentSettings.read(Section(settings.settings() | given))
+
+    problems: list[Problem] = []
+    systems = 0
+    for section in _sections(document, "problems"):
+        for problem in read_problems(section, settings.goal, folder):
+            problems.append(problem)
+            require_few(len(problems), document, "problems")
+    entries: list[_Entry] = []
+    for section in _sections(document, "procedures"):
+        entries += _read_procedures(section, problems, folder)
+        require_few(len(entries), document, "procedures")
+
+    pairs: list[tuple[Problem, _Entry]] = []
+    for problem in problems:
+        met = [entry for entry in entries if not entry.problems or problem.settings.name in entry.problems]
+        if not met:
+            raise problem.section.error("name", "no procedure meets this problem")
+        pairs += [(problem, entry) for entry in met]
+        require_few(len(pairs), document, "procedures")
+        if (systems := systems + problem.k * len(met)) > limits.SYSTEMS_IN_ALL_CELLS:
+            raise problem.section.error("k", f"over the limit of {limits.SYSTEMS_IN_ALL_CELLS:,} systems in all cells")
+    if len(pairs) * settings.replications > limits.REPLICATIONS_IN_ALL_CELLS:
+        raise document.derive({"replications": settings.replications}).error(
+            "replications",
+            f"in {len(pairs):,} cells, that is over the limit of {limits.REPLICATIONS_IN_ALL_CELLS:,} in all",
+        )
+    cells = (_cell(problem, entry, settings, document) for problem, entry in pairs)
+    return Experiment(name, settings, list({(cell.id, str(cell.columns)): cell for cell in cells}.values()))
+
+
+def _sections(document: Section, key: str) -> list[Section]:
+    """A list of mappings. One alone needs no list, and a procedure without parameters only its name."""
+    values = document.get(key)
+    if not values:
+        raise document.error(key, "missing. An experiment needs at least one")
+    values = values if isinstance(values, list) else [values]
+    names_do = key == "procedures"
+    return [document.section(key, {"name": one} if names_do and isinstance(one, str) else one) for one in values]
+
+
+def _read_procedures(section: Section, problems: list[Problem], folder: Path) -> Iterator[_Entry]:
+    wanted = section.get("problems", [])
+    wanted = wanted if isinstance(wanted, list) else [wanted]
+    if "problems" in section and not wanted:
+        raise section.error("problems", "an empty list leaves nothing to run")
+    names = list(dict.fromkeys(problem.settings.name for problem in problems if problem.settings.name))
+    for name in wanted:
+        if name not in names:
+            raise section.derive({"problems": name}).error("problems", f"no problem has this name; {suggest(name, names)}")
+    for naming in expand(section.only(["name"])):
+        found = NamedProcedure.find(naming, folder)
+        section.refuse_unknown(["name", "problems", *found.kind.known_keys()])
+        lists = [key for key, info in found.kind.model_fields.items() if get_origin(info.annotation) in (list, tuple)]
+        for one in expand(section.derive({**section, **naming}).without("problems"), lists):
+            named = found.configured(one.without("name"))
+            yield _Entry(one, named, named.build(), wanted)
+
+
+def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, document: Section) -> Cell:
+    procedure, own = entry.procedure, problem.settings
+    task = Task(problem.k, problem.delta or 0.0, own.confidence or settings.confidence)
+    _require_match(problem, entry)
+    if procedure.selects:
+        with (problem.section if own.confidence else document).blame("confidence"):
+            require_confidence(task.k, task.confidence)
+    zone = procedure.indifference_zone(task.delta, problem.process.true_mean) if problem.process else task.delta
+    if zone == 0 and procedure.selects and own.gap is None:
+        raise entry.section.error("width", "a configuration cannot step by a fraction of a best mean of 0; give `gap`")
+    systems = problem.systems(zone or task.delta)
+    with entry.section.blame("name"):
+        procedure.check(task)
+        require_cycles(procedure, systems)
+    described = {
+        "problem": problem.name,
+        "process": problem.process.name if problem.process else _common_process(systems),
+        "k": task.k,
+        "configuration": own.configuration,
+        "delta": problem.delta,
+        "goal": problem.goal,
+        "confidence": task.confidence,
+        **problem.columns(),
+    }
+    parameters = {f"procedure_{key}" if key in _TAKEN else key: value for key, value in entry.named.settings.items()}
+    columns = described | {"procedure": entry.named.name} | parameters
+    return Cell(systems, entry.named, task, problem.goal, settings.seed, columns, tuple(described))
+
+
+def _require_match(problem: Problem, entry: _Entry) -> None:
+    """Refuse a problem that lacks what the procedure needs, or has what it cannot use."""
+    section, name = problem.section, entry.named.name
+    if not entry.procedure.selects:
+        if problem.k > 1:
+            raise section.error("k" if "k" in section else "systems", f"{name} takes one system, with no k or δ")
+        return
+    if problem.listed and problem.k < 2:
+        raise section.error("systems", f"{name} needs at least 2 systems")
+    for key in ["delta"] if problem.listed else ["k", "configuration", "delta"]:
+        if section.get(key) is None:
+            raise section.error(key, f"missing. {name} needs it: {type(problem.settings).model_fields[key].description}")
+    if problem.is_percentage and not entry.procedure.relative:
+        raise section.error("delta", f"a percentage needs a procedure with `width: relative`, and {name} has none")
+    if problem.standard_error_at and entry.procedure.relative:
+        raise section.error("delta", f"{name} has a relative width, so δ must be a fraction or a percentage")
+
+
+def require_cycles(procedure: Procedure, systems: Sequence[System]) -> None:
+    """Refuse a regenerative procedure on a system whose cycles are not known."""
+    for system in systems:
+        if procedure.needs_cycles and not system.regenerates:
+            if isinstance(system, BuiltIn):
+                reason = f"{system.process.name} never returns to a fixed state, so it has none; use sts-mcb"
+            else:
+                reason = f"system '{system.name}' does not say where they start; give it `regenerates_at`"
+            raise BadValue("name", f"it needs regenerative cycles, and {reason}")
+
+
+def _common_process(systems: tuple[System, ...]) -> str | None:
+    names = {system.identity().get("process") for system in systems}
+    return names.pop() if len(names) == 1 else None

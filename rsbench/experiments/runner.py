@@ -1,0 +1,152 @@
+"""Running an experiment: compute the chunks that its folder lacks, then summarise."""
+
+import contextlib
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import joblib
+import pandas as pd
+
+from rsbench.errors import InputError, RsbenchError, RsbenchWarning
+from rsbench.experiments import chunks, workers
+from rsbench.experiments.cells import Cell
+from rsbench.experiments.config import Experiment, load_experiment
+from rsbench.experiments.results import SUMMARY
+from rsbench.experiments.store import Store
+from rsbench.experiments.summary import summarise
+from rsbench.systems.system import UserSystem
+
+Progress = Callable[[int, int], None]  # replications done and wanted, in all cells
+_LOSSES_IN_A_ROW = 3  # of workers, with no chunk finished in between, before the run gives up
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A cell's failed replications, with the first of them."""
+
+    cell: Cell
+    count: int
+    replication: int
+    error: str
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, RsbenchWarning, stacklevel=2)
+
+
+def run(
+    config: str | Path | Mapping[str, Any],
+    out: str | Path = "results",
+    *,
+    replications: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """Run an experiment into `out/<config's stem>/`, computing only what is not there yet.
+
+    Parameters
+    ----------
+    config : path, name or mapping
+        A YAML file, a shipped config's name, or the config itself, which is stored as `experiment`.
+    replications, seed : int, optional
+        Override the config's.
+    jobs : int, optional
+        Worker processes; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler to compute on.
+
+    Returns
+    -------
+    DataFrame
+        summary.csv. Failed replications are counted in its column `failed`, and draw a warning.
+    """
+    experiment = load_experiment(config, replications=replications, seed=seed)
+    folder = Path(out) / experiment.name
+    for failure in run_experiment(experiment, folder, jobs, scheduler):
+        warn(f"{failure.count} replications of cell {failure.cell.id} failed; the first: {failure.error}")
+    return pd.read_csv(folder / SUMMARY, keep_default_na=False, na_values=[""], dtype={"problem": str})
+
+
+def run_experiment(
+    experiment: Experiment,
+    folder: Path,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = lambda done, wanted: None,
+) -> list[Failure]:
+    """Bring the folder up to date with the experiment. Failures are never kept as done."""
+    if jobs is not None and not (jobs == -1 or 1 <= jobs <= 1024):
+        raise InputError(f"jobs: {jobs}: must be from 1 to 1,024, or -1 for one on each core")
+    if scheduler:
+        compute = partial(workers.compute_on_cluster, address=scheduler, warn=warn)
+    else:
+        compute = partial(workers.compute_locally, processes=joblib.cpu_count() if jobs in (None, -1) else jobs)
+    wanted = experiment.settings.replications
+    store = Store(folder, experiment, warn)
+    cells = {cell.id: (cell, record) for cell, record in zip(experiment.cells, store.records, strict=True)}
+    with store.locked():
+        pending: list[workers.Job] = []
+        summaries, failures = {}, []
+        for cell, record in cells.values():
+            rows = store.rows(cell)
+            summaries[cell.id] = summarise(record, rows)
+            done = set(rows["replication"][rows["error"].isna()])
+            pending += [(cell, chunk) for chunk in chunks.missing_chunks(wanted, done)]
+        if pending:
+            store.save_summary(summaries, complete=False)
+            pending.sort(key=lambda job: job[1].start)  # so that a partial run has some of every cell
+            _compute_all(pending, compute, store, lambda left: progress(len(cells) * wanted - left, len(cells) * wanted))
+        repeaters: set[str] = set()
+        for cell, record in cells.values():
+            rows = store.rows(cell)
+            summaries[cell.id] = summarise(record, rows)
+            repeaters |= _repeating_systems(cell, rows)
+            if len(failed := rows[rows["error"].notna()]):
+                failures.append(Failure(cell, len(failed), int(failed["replication"].iloc[0]), failed["error"].iloc[0]))
+        complete = all(summary["replications"] == wanted for summary in summaries.values())
+        store.save_summary(summaries, complete)
+        if not complete:
+            raise RsbenchError(f"chunks in {folder} were lost during the run; the same command computes them again")
+    for name in sorted(repeaters):
+        warn(f"system '{name}' gave the same numbers in every replication; it must draw them from rng or {{seed}}")
+    return failures
+
+
+def _compute_all(
+    pending: list[workers.Job],
+    compute: Callable[[list[workers.Job]], workers.Computed],
+    store: Store,
+    report_left: Callable[[int], None],
+) -> None:
+    left, losses = sum(len(chunk) for _, chunk in pending), 0
+    report_left(left)
+    while pending:
+        finished = set()
+        try:
+            with contextlib.closing(compute(pending)) as results:
+                for number, content in results:
+                    cell, chunk = pending[number]
+                    store.save_chunk(cell, chunk, content)
+                    finished.add(number)
+                    report_left(left := left - len(chunk))
+        except workers.WorkerLost as loss:
+            losses = 1 if finished else losses + 1
+            if losses == _LOSSES_IN_A_ROW:
+                raise
+            warn(f"{loss}; starting its work again")
+        pending = [job for number, job in enumerate(pending) if number not in finished]
+
+
+def _repeating_systems(cell: Cell, rows: pd.DataFrame) -> set[str]:
+    """The user's systems whose first read varied within itself, yet was the same in every replication."""
+    signatures = rows["signatures"][rows["error"].isna()].fillna("")
+    if len(signatures) < 2:
+        return set()
+    common = set.intersection(*(set(text.split()) for text in signatures.unique()))
+    systems = (cell.systems[int(signature.partition(":")[0]) - 1] for signature in common)
+    return {system.name for system in systems if isinstance(system, UserSystem)}

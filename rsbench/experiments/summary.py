@@ -1,0 +1,81 @@
+"""From the rows of single replications to summary.csv: one row for each cell."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+PROPORTIONS = ("pcs", "pgs", "coverage", "joint")
+AVERAGES = ("observations", "paper_observations", "total_batches", "mean_batch_size", "half_width", "relative_precision")
+COUNTS = ("replications", "capped", "failed")
+MEASURES = (
+    *(f"{name}{suffix}" for name in PROPORTIONS for suffix in ("", "_se")),
+    *(f"{name}{suffix}" for name in AVERAGES for suffix in ("", "_se", "_sd")),
+    "observations_median",
+)
+TEXTS = ("chosen", "note", "cell")
+RESULT_COLUMNS = (*COUNTS, *MEASURES, *TEXTS)
+_LEADING = ("problem", "process", "k", "configuration", "delta", "procedure")
+
+
+def summarise(record: dict[str, Any], rows: pd.DataFrame) -> dict[str, Any]:
+    """One cell's counts and measures. A failed replication counts as wrong in every proportion."""
+    failed = rows["error"].notna()
+    summary: dict[str, Any] = {
+        "cell": record["cell"],
+        "replications": len(rows),
+        "capped": int(rows["capped"].sum()),
+        "failed": int(failed.sum()),
+    }
+    for name in PROPORTIONS:
+        if rows[name].notna().any():
+            share = float(rows[name].sum()) / len(rows)
+            summary |= {name: share, f"{name}_se": math.sqrt(share * (1 - share) / len(rows))}
+    for name in AVERAGES:
+        values = rows[name].dropna().to_numpy(float)
+        if len(values):
+            summary[name] = float(values.mean())
+        if len(values) > 1:
+            sd = float(values.std(ddof=1))
+            summary |= {f"{name}_se": sd / math.sqrt(len(values)), f"{name}_sd": sd}
+    if not failed.all():
+        summary["observations_median"] = float(rows["observations"].median())
+    if "systems" in record and len(rows):
+        counts = rows["choice"].value_counts()
+        shares = {one["name"]: int(counts.get(number, 0)) / len(rows) for number, one in enumerate(record["systems"], 1)}
+        summary["chosen"] = json.dumps(shares, ensure_ascii=False)
+    if rows["note"].notna().any():
+        summary["note"] = rows["note"].dropna().iloc[0]
+    return summary
+
+
+def summary_csv(records: Sequence[dict[str, Any]], summaries: Sequence[dict[str, Any]]) -> bytes:
+    """No times and no paths, so that equal runs give equal bytes."""
+    parameters = [key for part in ("problem", "procedure") for key in sorted({key for one in records for key in one[part]})]
+    header = list(dict.fromkeys([*_LEADING, *parameters, *RESULT_COLUMNS]))
+    rows = []
+    for record, summary in zip(records, summaries, strict=True):
+        measures = {key: float(f"{value:.10g}") if isinstance(value, float) else value for key, value in summary.items()}
+        values = record["problem"] | record["procedure"] | measures
+        rows.append([as_csv_text(values.get(key)) for key in header])
+    return to_csv([header, *rows]).encode()
+
+
+def as_csv_text(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        try:
+            float(value)
+        except ValueError:
+            return "'" + value
+    return value
+
+
+def to_csv(rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()

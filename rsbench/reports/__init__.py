@@ -1,0 +1,1 @@
+"""From stored results to tables, plots and comparisons with the published figures."""

@@ -1,0 +1,110 @@
+"""Our results against the tables of Ma and Willemain (2004) and of Chen (2009)."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rsbench.experiments.results import CellResult
+from rsbench.reports import published
+from rsbench.reports.comparison import Comparison, rounding_of, z_of_proportions, z_score
+from rsbench.reports.formatting import Z95, group
+from rsbench.reports.published import REPLICATIONS, Row, SetUp
+
+_PCS_ROUNDING = 0.0005
+_CHEN_SELECTION = {"T": ("paper_observations", "observations"), "batches": ("total_batches", "batches")}
+_CHEN_COVERAGE = {
+    "T": ("observations", "observations"),
+    "batch size": ("mean_batch_size", "batch_size"),
+    "half-width": ("half_width", "half_width"),
+    "relative precision": ("relative_precision", "rel_precision"),
+}
+
+
+def _proportion(source: str, name: str, label: str, cell: CellResult, printed: str) -> Comparison:
+    ours, theirs = cell[label.lower()], float(printed)
+    z = z_of_proportions(ours, cell["replications"], theirs, REPLICATIONS, _PCS_ROUNDING)
+    return Comparison(source, name, label, ours, theirs, z)
+
+
+def _mean_z(cell: CellResult, measure: str, theirs: float, their_error: float, rounding: float) -> float:
+    return z_score(cell[measure] - theirs, math.hypot(cell[f"{measure}_se"], their_error), rounding)
+
+
+def compare_bwm(set_up: SetUp, cell: CellResult, row: Row) -> list[Comparison]:
+    source, name = f"Ma and Willemain, Table {set_up.table}", f"P={row['P']} M={row['M']} C={row['C']}"
+    theirs, rounding = float(row["observations"]), 0.5 * 10 ** (set_up.scale - set_up.decimals)
+    z = _mean_z(cell, "paper_observations", theirs, float(row["observations_hw95"]) / Z95, rounding)
+    reason = published.known_difference(row)
+    comparisons = [
+        _proportion(source, name, "PCS", cell, row["pcs"]),
+        Comparison(source, name, "observations", cell["paper_observations"], theirs, z),
+    ]
+    return [replace(comparison, known=bool(reason), remark=reason) for comparison in comparisons]
+
+
+def knpp_curves(set_up: SetUp, cells: Sequence[CellResult]) -> list[list[CellResult]]:
+    """The KN++ cells that differ only in their batch size, in order of cost."""
+    own = (cell for cell in cells if set_up.has_knpp(cell) and cell["observations_se"] is not None)
+    curves = group(own, lambda cell: str([cell.problem, cell.procedure | {"batch_size": None}]))
+    return [sorted(curve, key=lambda cell: cell["observations"]) for curve in curves.values()]
+
+
+def pcs_on_curve(curve: Sequence[CellResult], observations: float) -> float | None:
+    """The curve's PCS at a cost, linear in its logarithm between neighbours; None beyond the ends."""
+    costs = [cell["observations"] for cell in curve]
+    if not costs[0] <= observations <= costs[-1]:
+        return None
+    return float(np.interp(math.log(observations), np.log(costs), [cell["pcs"] for cell in curve]))
+
+
+def compare_knpp(set_up: SetUp, curve: Sequence[CellResult]) -> Iterator[Comparison]:
+    """A published point against the curve or, if the sweep stops short of it, against the nearer end.
+
+    One cell is no curve. If its cost lies between the published points, nothing says what its PCS
+    should be; otherwise it is held to the nearer point.
+    """
+    source, points = f"Ma and Willemain, Table {set_up.table}", set_up.knpp_rows()
+    low, high = (float(row["observations"]) for row in points)
+    for row in points:
+        name, cost, pcs = f"KN++ {row['row']}", float(row["observations"]), float(row["pcs"])
+        end = curve[0] if cost < curve[0]["observations"] else curve[-1]
+        if len(curve) == 1 and (end["observations"] > low if cost == low else end["observations"] < high):
+            yield Comparison(source, name, "PCS", None, pcs, None, "A KN++ point needs a sweep of batch sizes.")
+        elif (ours := pcs_on_curve(curve, cost)) is not None:
+            count = min(cell["replications"] for cell in curve)
+            z = z_of_proportions(ours, count, pcs, REPLICATIONS, _PCS_ROUNDING)
+            yield Comparison(source, name, f"PCS at {cost:,.0f}", ours, pcs, z)
+        else:
+            rounding = 0.5 * 10 ** (set_up.scale - 2)
+            z = _mean_z(end, "observations", cost, end["observations_sd"] / math.sqrt(REPLICATIONS), rounding)
+            remark = "The KN++ sweep does not bracket this point, so its nearer end is compared."
+            yield _proportion(source, name, "PCS", end, row["pcs"])
+            yield Comparison(source, name, "observations", end["observations"], cost, z, remark)
+
+
+def _chen_means(source: str, name: str, cell: CellResult, row: Row, measures: dict[str, tuple[str, str]]) -> Iterator[Comparison]:
+    for label, (measure, column) in measures.items():
+        theirs, error = float(row[column]), float(row[f"{column}_sd"]) / math.sqrt(REPLICATIONS)
+        z = None if cell[f"{measure}_se"] is None else _mean_z(cell, measure, theirs, error, rounding_of(row[column]))
+        yield Comparison(source, name, label, cell[measure], theirs, z)
+
+
+def compare_with_papers(cells: Sequence[CellResult]) -> Iterator[Comparison]:
+    cells = [cell for cell in cells if cell["observations_se"] is not None]
+    for set_up in published.SET_UPS:
+        for cell in cells:
+            if row := set_up.bwm_row(cell):
+                yield from compare_bwm(set_up, cell, row)
+        for curve in knpp_curves(set_up, cells):
+            yield from compare_knpp(set_up, curve)
+    for cell in cells:
+        if row := published.chen_selection_row(cell):
+            source = f"Chen, Table {row['table']}"
+            name = f"{row['system']}{' φ=' if row['phi'] else ''}{row['phi']} b0={row['b0']} k={row['k']}"
+            yield _proportion(source, name, "PCS", cell, row["pcs"])
+            yield from _chen_means(source, name, cell, row, _CHEN_SELECTION)
+        elif row := published.chen_coverage_row(cell):
+            yield _proportion("Chen, Table 5", cell["process"], "coverage", cell, row["coverage"])
+            yield from _chen_means("Chen, Table 5", cell["process"], cell, row, _CHEN_COVERAGE)

@@ -1,0 +1,98 @@
+"""Figures and names as tables and plots show them."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, TypeVar
+
+from rsbench.experiments.results import CellResult
+
+Z95 = 1.96
+Key = TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
+
+
+def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """The items by key, in order of first appearance."""
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def by_problem(cells: Iterable[CellResult]) -> list[list[CellResult]]:
+    return list(group(cells, lambda cell: str(cell.problem)).values())
+
+
+def figure(value: float | None, like: float | None = None) -> str:
+    """Three significant figures, or a whole number; `like` gives its decimals to a margin."""
+    if value is None:
+        return ""
+    size = abs(value if like is None else like)
+    if value == 0 and like is None:
+        return "0"
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(size))) if 0 < size < math.inf else 0}f}"
+
+
+def estimate(cell: CellResult, measure: str, scale: float = 1, decimals: int | None = None) -> str:
+    """A mean ± its 95% half-width."""
+    value, error = cell[measure], cell[f"{measure}_se"]
+    if value is None:
+        return ""
+    parts = [value / scale] if error is None else [value / scale, Z95 * error / scale]
+    return " ± ".join(figure(part, parts[0]) if decimals is None else f"{part:.{decimals}f}" for part in parts)
+
+
+def share(cell: CellResult, count: str) -> str:
+    return f"{cell[count] / cell['replications']:.1%}" if cell[count] else "0"
+
+
+def below_nominal(cell: CellResult, measure: str) -> bool:
+    """Whether a proportion is more than two standard errors below the confidence, the error taken there."""
+    nominal = cell["confidence"]
+    return cell[measure] is not None and cell[measure] < nominal - 2 * math.sqrt(nominal * (1 - nominal) / cell["replications"])
+
+
+BELOW_NOMINAL = "! more than two standard errors below the nominal confidence."
+
+
+def proportion(cell: CellResult, measure: str) -> str:
+    """A proportion ± its half-width, marked if it breaks the promise.
+
+    PCS is promised only where the best leads by δ, which is where it equals PGS.
+    """
+    promised = measure != "pcs" or cell["pgs"] == cell["pcs"]
+    return ("! " if promised and below_nominal(cell, measure) else "") + estimate(cell, measure, decimals=3)
+
+
+def setting(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def varying(settings: Sequence[dict[str, Any]]) -> list[str]:
+    """The keys whose values are not all the same."""
+    keys = dict.fromkeys(key for one in settings for key in one)
+    return [key for key in keys if len({str(one.get(key)) for one in settings}) > 1]
+
+
+def _labels(cells: Sequence[CellResult], part: str) -> list[str]:
+    """Each cell's problem or procedure by name, with the parameters that tell it from its namesakes."""
+    keys = {
+        name: varying([getattr(cell, part) for cell in namesakes])
+        for name, namesakes in group(cells, lambda cell: cell[part]).items()
+    }
+    labels = []
+    for cell in cells:
+        own = getattr(cell, part)
+        words = [f"{key}={setting(own[key])}" for key in keys[cell[part]] if own.get(key) is not None]
+        labels.append(" ".join([cell[part], *words]).replace("configuration=", ""))
+    return labels
+
+
+def problem_labels(cells: Sequence[CellResult]) -> list[str]:
+    return _labels(cells, "problem")
+
+
+def procedure_labels(cells: Sequence[CellResult]) -> list[str]:
+    return _labels(cells, "procedure")

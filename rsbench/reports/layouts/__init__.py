@@ -1,0 +1,37 @@
+"""Which tables an experiment gets. Each layout takes the cells that fit it; the general one takes the rest."""
+
+from rsbench.experiments.results import Results
+from rsbench.reports.layouts import chen, general, league, ma_willemain, nakayama
+from rsbench.reports.tables import Table
+
+
+def tables_of(results: Results) -> list[Table]:
+    cells = [cell for cell in results.cells if cell["observations"] is not None]
+    tables: list[Table] = []
+    if results.config["layout"] == "league":
+        tables, cells = league.tables(results.title, cells)
+    elif results.config["layout"] == "papers":
+        for layout in (ma_willemain, chen, nakayama):
+            own, cells = layout.tables(results.title, cells)
+            tables += own
+    cells += [cell for cell in results.cells if cell["observations"] is None]
+    if cells:
+        tables += general.tables(results.title, cells)
+    for table in tables if results.partial else []:
+        table.title += " (PARTIAL)"
+    tables[-1].notes += _state_of(results)
+    return tables
+
+
+def _state_of(results: Results) -> list[str]:
+    wanted = results.config["replications"]
+    notes = [f"Replications of each cell: {wanted:,}. Seed: {results.config.get('seed')}."]
+    if results.partial:
+        done = sum(cell["replications"] for cell in results.cells)
+        notes.append(
+            f"This run is partial: {done:,} of {wanted * len(results.cells):,} replications are done. "
+            "The same `rsbench run` command finishes it."
+        )
+    if failed := sum(cell["failed"] for cell in results.cells):
+        notes.append(f"FAILED: {failed:,} replications. Each counts as wrong in every proportion.")
+    return notes

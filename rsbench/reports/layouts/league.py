@@ -1,0 +1,83 @@
+"""The league: every procedure on the same problems, with those that keep their promise ranked by cost."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rsbench.experiments.results import CellResult
+from rsbench.reports.formatting import BELOW_NOMINAL, below_nominal, by_problem, figure, group, problem_labels, procedure_labels
+from rsbench.reports.tables import Table
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One procedure on one problem. Its cost is relative to the baseline's."""
+
+    problem: str
+    procedure: str
+    cell: CellResult
+    cost: float
+    rank: int | None  # among those that hold
+
+    @property
+    def text(self) -> str:
+        capped = "c" if self.cell["capped"] else ""
+        return f"{f'#{self.rank}' if self.rank else '!'} {self.cell['pcs']:.3f} {figure(self.cell['observations'])}{capped}"
+
+
+def entries(cells: Sequence[CellResult]) -> tuple[list[Entry], str]:
+    """The entries, and the baseline: KN++ if it meets every problem once, or else each problem's cheapest."""
+    problems = by_problem(cell for cell in cells if cell["pcs"] is not None and cell["observations"])
+    against_knpp = all("kn++" in procedure_labels(own) for own in problems)
+    made = []
+    for own, problem in zip(problems, problem_labels([own[0] for own in problems]), strict=True):
+        labels, costs = procedure_labels(own), [cell["observations"] for cell in own]
+        baseline = costs[labels.index("kn++")] if against_knpp else min(costs)
+        holding = sorted(cell["observations"] for cell in own if not below_nominal(cell, "pcs"))
+        for cell, label, cost in zip(own, labels, costs, strict=True):
+            rank = None if below_nominal(cell, "pcs") else holding.index(cost) + 1
+            made.append(Entry(problem, label, cell, cost / baseline, rank))
+    return made, "KN++" if against_knpp else "the cheapest"
+
+
+def tables(title: str, cells: Sequence[CellResult]) -> tuple[list[Table], list[CellResult]]:
+    made, baseline = entries(cells)
+    taken = {id(entry.cell) for entry in made}
+    rest = [cell for cell in cells if id(cell) not in taken]
+    return [_by_problem(title, made), _standings(title, made, baseline)] if made else [], rest
+
+
+def _by_problem(title: str, made: Sequence[Entry]) -> Table:
+    procedures = list(dict.fromkeys(entry.procedure for entry in made))
+    rows = []
+    for problem, own in group(made, lambda entry: entry.problem).items():
+        texts = {entry.procedure: entry.text for entry in own}
+        rows.append([problem, *(texts.get(procedure, "") for procedure in procedures)])
+    notes = [
+        "Each entry is the rank by cost among the procedures that hold, the PCS, and the mean of all observations read.",
+        BELOW_NOMINAL + " c: some replications were capped.",
+    ]
+    return Table(title, ["problem", *procedures], rows, notes)
+
+
+def _standings(title: str, made: Sequence[Entry], baseline: str) -> Table:
+    def standing(own: list[Entry]) -> tuple[float, float]:
+        return statistics.fmean(entry.rank is None for entry in own), statistics.geometric_mean(entry.cost for entry in own)
+
+    rows = []
+    for place, own in enumerate(sorted(group(made, lambda entry: entry.procedure).values(), key=standing), 1):
+        missed, cost = standing(own)
+        rows.append(
+            [
+                "!" if missed else str(place),
+                own[0].procedure,
+                f"{sum(entry.rank is not None for entry in own)} of {len(own)}",
+                f"{min(entry.cell['pcs'] for entry in own):.3f}",
+                f"{cost:.3f}",
+                str(sum(entry.rank == 1 for entry in own)),
+                f"{statistics.fmean(entry.cell['capped'] / entry.cell['replications'] for entry in own):.1%}",
+            ]
+        )
+    header = ["rank", "procedure", "holds on", "lowest PCS", "cost", "cheapest on", "capped"]
+    notes = [f"Cost is the geometric mean of observations over those of {baseline}. Only a procedure that holds on all its problems is ranked."]
+    return Table(f"{title}: standings", header, rows, notes, labels=2)

@@ -1,0 +1,92 @@
+"""A table as text cells, and the formats that it is written in. Whatever a user wrote stays text."""
+
+import html
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from tabulate import tabulate
+
+from rsbench.experiments.summary import as_csv_text, to_csv
+
+
+@dataclass
+class Table:
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str] = field(default_factory=list)
+    labels: int = 1  # the leading columns that hold names; the rest hold figures
+
+    def escaped(self, escape: Callable[[str], str]) -> "Table":
+        def clean(texts: Sequence[str]) -> list[str]:
+            return [escape("".join(c if c.isprintable() else " " for c in text)) for text in texts]
+
+        rows = [clean(row) for row in self.rows]
+        return Table(clean([self.title])[0], clean(self.header), rows, clean(self.notes), self.labels)
+
+    def grid(self, style: str) -> str:
+        align = ["left" if column < self.labels else "right" for column in range(len(self.header))]
+        return tabulate(self.rows, self.header, style, disable_numparse=True, colalign=align if self.rows else None)
+
+
+def _text(table: Table) -> str:
+    table = table.escaped(str)
+    return "\n".join([table.title, "", table.grid("simple"), *([""] if table.notes else []), *table.notes]) + "\n"
+
+
+def _markdown(table: Table) -> str:
+    table = table.escaped(lambda text: re.sub(r"([\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", html.escape(text, quote=False)))
+    return "\n\n".join([f"### {table.title}", table.grid("pipe"), *table.notes]) + "\n"
+
+
+_GREEK = {"α": "alpha", "γ": "gamma", "δ": "delta", "ε": "varepsilon", "ζ": "zeta", "θ": "theta", "λ": "lambda",
+          "μ": "mu", "ρ": "rho", "σ": "sigma", "φ": "phi", "χ": "chi"}  # fmt: skip
+_SYMBOLS = {"±": r"\pm", "×": r"\times", "≥": r"\geq", "≤": r"\leq", "−": "-", "→": r"\to", "√": r"\surd", "′": "'",
+            "²": "^2", "⁴": "^4", "⁵": "^5", "₀": "_0", "<": "<", ">": ">", "|": "|", "†": r"\dagger"}  # fmt: skip
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}", "]": "{]}", "*": "{*}"}
+    | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}
+    | {symbol: f"${code}$" for symbol, code in _SYMBOLS.items()}
+)
+
+
+def _latex(table: Table) -> str:
+    table = table.escaped(lambda text: text.translate(_LATEX).replace("$\\gamma$\u0304", r"$\bar\gamma$"))
+    columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
+    header, *rows = (" & ".join(row) + r" \\" for row in [table.header, *table.rows])
+    notes = [rf"\par\smallskip {note}" for note in table.notes]
+    body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
+    return "\n".join([r"\begin{table}", rf"\caption{{{table.title}}}", r"\scriptsize", *body, *notes, r"\end{table}", r"\clearpage", ""])
+
+
+def _html(table: Table) -> str:
+    table = table.escaped(html.escape)
+
+    def row(tag: str, cells: list[str]) -> str:
+        starts = [f'<{tag} class="label">' if column < table.labels else f"<{tag}>" for column in range(len(cells))]
+        return "<tr>" + "".join(f"{start}{cell}</{tag}>" for start, cell in zip(starts, cells, strict=True)) + "</tr>"
+
+    body = "\n".join(row("td", cells) for cells in table.rows)
+    notes = "".join(f'<p class="note">{note}</p>' for note in table.notes)
+    grid = f"<table><thead>{row('th', table.header)}</thead><tbody>\n{body}</tbody></table>"
+    return f'<h3>{table.title}</h3>\n<div class="scroll">{grid}</div>\n{notes}\n'
+
+
+def _csv(tables: Sequence[Table]) -> str:
+    """Each table as its title, header, rows, notes and a blank row, all padded to one width."""
+    rows = [
+        row
+        for table in (table.escaped(as_csv_text) for table in tables)
+        for row in [[table.title], table.header, *table.rows, *([note] for note in table.notes), []]
+    ]
+    width = max(map(len, rows), default=0)
+    return to_csv(row + [""] * (width - len(row)) for row in rows[:-1])
+
+
+def render(tables: Sequence[Table], style: str) -> str:
+    """The tables as text, markdown, latex, csv or html."""
+    if style == "csv":
+        return _csv(tables)
+    return "\n".join(map({"text": _text, "markdown": _markdown, "latex": _latex, "html": _html}[style], tables))

@@ -1,0 +1,185 @@
+"""Streams over sources of any kind, one source for each system."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+
+import numpy as np
+
+from rsbench import limits
+from rsbench.arrays import Flags, Floats, Ints
+from rsbench.errors import SimulatorError
+from rsbench.systems.seeds import Seed
+from rsbench.systems.streams import BLOCK, OutOfData, ProcessStreams, Streams, Systems
+
+_NOTHING = np.empty(0)
+
+
+class Source(ABC):
+    """One run of one system. What it has made and nobody has taken waits in a buffer.
+
+    A fault waits there too, so it is raised only if a procedure asks for that observation.
+    """
+
+    length: int | None = None  # of recorded output, after its warm-up
+
+    def __init__(self, name: str, warmup: int = 0, regenerates_at: float | None = None) -> None:
+        self.name = name
+        self.regenerates_at = regenerates_at
+        self._warmup = warmup
+        self._buffer = _NOTHING
+        self._made = 0
+        self._fault: SimulatorError | None = None
+
+    @abstractmethod
+    def make(self, wanted: int) -> Floats:
+        """Up to about `wanted` more observations: at least one, unless `fail` is called."""
+
+    def close(self) -> None:  # noqa: B027
+        """End whatever makes the observations."""
+
+    @property
+    def ignores_seed(self) -> bool:
+        return False
+
+    def fail(self, good: int, reason: str, cause: BaseException | None = None) -> None:
+        """Record a fault that comes after `good` more observations."""
+        self._fault = SimulatorError(f"system '{self.name}', observation {self._made + good + 1:,}: {reason}")
+        self._fault.__cause__ = cause
+
+    def _refill(self, wanted: int) -> None:
+        while not len(self._buffer):
+            if self._fault:
+                raise self._fault
+            values = self.make(min(BLOCK, wanted + self._warmup))
+            if len(values) and not np.abs(values).max() <= limits.MAGNITUDE:
+                bad = int(np.argmin(np.abs(values) <= limits.MAGNITUDE))
+                self.fail(bad, f"it gave {values[bad]}, which is not a finite number of usable size")
+                values = values[:bad]
+            self._made += len(values)
+            self._buffer, self._warmup = values[self._warmup :], max(0, self._warmup - len(values))
+
+    def ready(self, most: int) -> int:
+        """How many observations, from 1 to `most`, can be taken without running ahead."""
+        self._refill(1)
+        return min(most, len(self._buffer))
+
+    def take(self, n: int) -> Floats:
+        values, done = np.empty(n), 0
+        while done < n:
+            self._refill(n - done)
+            part, self._buffer = self._buffer[: n - done], self._buffer[n - done :]
+            values[done : done + len(part)] = part
+            done += len(part)
+        return values
+
+    def take_cycles(self, n: int) -> tuple[Floats, Flags]:
+        values = self.take(n)
+        return values, values == self.regenerates_at
+
+
+class RecordedSource(Source):
+    """Output that already exists."""
+
+    length: int
+
+    def __init__(self, name: str, values: Floats, warmup: int = 0, regenerates_at: float | None = None) -> None:
+        super().__init__(name, 0, regenerates_at)
+        self._buffer = self.values = values[warmup:]
+        self.length = len(self.values)
+
+    def make(self, wanted: int) -> Floats:
+        self.fail(0, "the recorded output has ended")
+        return _NOTHING
+
+
+class ProcessSource(Source):
+    """A built-in process among the user's own systems."""
+
+    def __init__(self, name: str, row: Sequence[float], label: int, seed: Seed) -> None:
+        super().__init__(name)
+        self._streams = ProcessStreams(np.array([row], np.float64), np.array([label], np.uint64), seed, 1.0)
+
+    def make(self, wanted: int) -> Floats:
+        return self._streams.read(0, wanted)
+
+    def ready(self, most: int) -> int:
+        return most
+
+    def take_cycles(self, n: int) -> tuple[Floats, Flags]:
+        return self._streams.read_cycles(0, n)
+
+
+class SourceStreams(Streams):
+    """Streams over a list of sources, which `open_sources` makes for any seed.
+
+    Attributes
+    ----------
+    first_sums : dict
+        For each system whose first read was not constant, the sum of that read.
+    """
+
+    def __init__(self, open_sources: Callable[[Seed], list[Source]], seed: Seed, sign: float) -> None:
+        self._open_sources = open_sources
+        self.sources = open_sources(seed)
+        super().__init__(len(self.sources), seed, sign)
+        self.first_sums: dict[int, float] = {}
+        self._sums = np.zeros(self.k)
+        self._last_read = [_NOTHING] * self.k
+
+    @property
+    def means(self) -> Floats:
+        """The mean of what was read from each system, in the user's sign; NaN if nothing was."""
+        return self._sums / np.where(self.counts > 0, self.counts, np.nan)
+
+    def _require(self, system: int, n: int) -> None:
+        length, wanted = self.sources[system].length, int(self.counts[system]) + n
+        if length is not None and wanted > length:
+            raise OutOfData(system, wanted)
+
+    def _count(self, system: int, values: Floats) -> Floats:
+        total = float(values.sum())
+        if self.counts[system] == 0 and len(values) and values.min() < values.max():
+            self.first_sums[int(system)] = total
+        self.counts[system] += len(values)
+        self._sums[system] += total
+        self._last_read[system] = values
+        return values * self.sign
+
+    def read(self, system: int, n: int) -> Floats:
+        self._require(system, n)
+        return self._count(system, self.sources[system].take(n))
+
+    def read_cycles(self, system: int, n: int) -> tuple[Floats, Flags]:
+        self._require(system, n)
+        values, starts = self.sources[system].take_cycles(n)
+        return self._count(system, values), starts
+
+    def read_rows(self, systems: Systems, n: int) -> Floats:
+        for system in systems:
+            self._require(system, n)
+        return np.array([self.read(system, n) for system in systems]).reshape(len(systems), n)
+
+    def read_ahead(self, systems: Systems, most: int) -> Floats:
+        for system in systems:
+            self._require(system, 1)
+        return self.read_rows(systems, min(self.sources[system].ready(most) for system in systems))
+
+    def give_back(self, systems: Systems, lengths: Ints | int) -> None:
+        for system, unused in zip(systems, self.counts[systems] - lengths, strict=True):
+            self._sums[system] -= self._last_read[system][::-1][:unused].sum()
+        super().give_back(systems, lengths)
+
+    def stop(self, systems: Systems) -> None:
+        super().stop(systems)
+        for system in systems:
+            self.sources[system].close()
+
+    def _open(self, seed: Seed) -> Streams:
+        return SourceStreams(self._open_sources, seed, self.sign)
+
+    def close(self) -> None:
+        with ExitStack() as stack:  # every source is closed, even if Ctrl-C lands in one
+            stack.callback(super().close)
+            for source in self.sources:
+                stack.callback(source.close)
