@@ -10,7 +10,11 @@ from rsbench.cli.reports import check, report, table
 from rsbench.cli.selection import select
 
 
-@click.group(cls=Group, commands=[run, table, check, report, select, constant, list_], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=Group,
+    commands=[run, table, check, report, select, constant, list_],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="rsbench")
 def main() -> None:
     """Choose the best of k simulated systems from their autocorrelated steady-state output.

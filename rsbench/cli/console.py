@@ -36,7 +36,9 @@ class Group(click.Group):
                 warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
                 return super().invoke(ctx)
         except KeyboardInterrupt:
-            tell("Interrupted." + (" The same command carries on from here." if ctx.invoked_subcommand == "run" else ""))
+            tell(
+                "Interrupted." + (" The same command carries on from here." if ctx.invoked_subcommand == "run" else "")
+            )
             ctx.exit(INTERRUPTED)
         except BrokenPipeError:
             raise  # click ends quietly
@@ -102,7 +104,9 @@ def progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
         progress.MofNCompleteColumn(),
         progress.TimeRemainingColumn(elapsed_when_finished=True),
     )
-    with progress.Progress(*columns, console=Console(stderr=True), redirect_stdout=False, speed_estimate_period=120) as bar:
+    with progress.Progress(
+        *columns, console=Console(stderr=True), redirect_stdout=False, speed_estimate_period=120
+    ) as bar:
 
         def show(done: int, wanted: int) -> None:
             if not bar.task_ids:

@@ -17,14 +17,22 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("configs", metavar="CONFIG...", nargs=-1, required=True)
-@click.option("--out", type=click.Path(path_type=Path), default="results", show_default=True, help="The folder for results.")
+@click.option(
+    "--out", type=click.Path(path_type=Path), default="results", show_default=True, help="The folder for results."
+)
 @click.option("--replications", metavar="N", help="Override the config's.")
 @click.option("--seed", metavar="S", help="Override the config's.")
 @click.option("--jobs", type=int, metavar="N", help="Worker processes.  [default: one for each core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask scheduler's workers.")
 @click.option("--replay", metavar="CELL:N", help="Compute only replication N of one cell, and store nothing.")
 def run(
-    configs: tuple[str, ...], out: Path, replications: str | None, seed: str | None, jobs: int | None, scheduler: str | None, replay: str | None
+    configs: tuple[str, ...],
+    out: Path,
+    replications: str | None,
+    seed: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+    replay: str | None,
 ) -> None:
     """Run experiments and print their tables.
 
@@ -53,8 +61,18 @@ def run(
         click.echo(render(tables_of(load_results(out / experiment.name)), "text"))
         for failure in failures:
             cell, failed = failure.cell, True
-            command = ["rsbench", "run", config, "--seed", str(cell.seed), "--replay", f"{cell.id}:{failure.replication}"]
-            tell(f"Error: {failure.count:,} replications of {cell.columns['problem']} with {cell.procedure.name} failed.")
+            command = [
+                "rsbench",
+                "run",
+                config,
+                "--seed",
+                str(cell.seed),
+                "--replay",
+                f"{cell.id}:{failure.replication}",
+            ]
+            tell(
+                f"Error: {failure.count:,} replications of {cell.columns['problem']} with {cell.procedure.name} failed."
+            )
             tell(f"  The first: {failure.error}\n  Replay it with: {shlex.join(command)}")
     raise click.exceptions.Exit(FAILED if failed else 0)
 

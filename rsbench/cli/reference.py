@@ -16,8 +16,8 @@ def list_(style: str) -> None:
 
 
 class _ConstantName(click.Choice[str]):
-    def normalize_choice(self, choice: str, ctx: click.Context | None) -> str:
-        return choice.lower().replace("-", "_")
+    def normalize_choice(self, choice: object, ctx: click.Context | None) -> str:
+        return str(choice).lower().replace("-", "_")
 
 
 @click.command()
@@ -28,7 +28,9 @@ class _ConstantName(click.Choice[str]):
 def constant(name: str, k: int, confidence: float, df: float | None) -> None:
     """Print a critical constant, found by quadrature."""
     if (df is None) != name.startswith("gamma"):
-        raise InputError(f"--df: missing; {name} needs it" if df is None else f"--df: {df:g}: {name} has no degrees of freedom")
+        raise InputError(
+            f"--df: missing; {name} needs it" if df is None else f"--df: {df:g}: {name} has no degrees of freedom"
+        )
     from rsbench.stats import constants
 
     try:

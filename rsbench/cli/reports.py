@@ -11,7 +11,13 @@ results_argument = click.argument("results", type=click.Path(path_type=Path))
 
 @click.command()
 @results_argument
-@click.option("--format", "style", type=click.Choice(["text", "markdown", "latex", "csv"], case_sensitive=False), default="text", show_default=True)
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["text", "markdown", "latex", "csv"], case_sensitive=False),
+    default="text",
+    show_default=True,
+)
 def table(results: Path, style: str) -> None:
     """Print the tables of stored results.
 
@@ -44,7 +50,9 @@ def check(results: Path) -> None:
 
 @click.command()
 @results_argument
-@click.option("--output", "-o", type=click.Path(dir_okay=False, path_type=Path), default="report.html", show_default=True)
+@click.option(
+    "--output", "-o", type=click.Path(dir_okay=False, path_type=Path), default="report.html", show_default=True
+)
 def report(results: Path, output: Path) -> None:
     """Write one self-contained HTML page of tables and plots."""
     from rsbench.experiments.files import write_atomically

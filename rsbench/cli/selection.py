@@ -1,3 +1,93 @@
+"""`rsbench select`."""
+
+import contextlib
+import json
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
 import click
+
+from rsbench.cli.console import UNDECIDED, user_output_to_stderr
+from rsbench.errors import InputError
+
+if TYPE_CHECKING:
+    from rsbench.systems.streams import Streams
+
+_PLOT_FORMATS = ("png", "svg", "pdf")
+
+
 @click.command()
-def select() -> None: ...
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--goal", metavar="min|max", help="Whether the best mean is the smallest or the largest.")
+@click.option("--delta", metavar="D", help="The smallest difference that matters; 5% with a relative width.")
+@click.option("--confidence", metavar="C", help="The probability of a correct selection.  [default: 0.95]")
+@click.option("--procedure", metavar="NAME", help="See `rsbench list`.  [default: auto]")
+@click.option("--set", "parameters", metavar="KEY=VALUE", multiple=True, help="A parameter of the procedure.")
+@click.option("--seed", metavar="S", help="For simulators.  [default: 0]")
+@click.option(
+    "--format", "style", type=click.Choice(["text", "json"], case_sensitive=False), default="text", show_default=True
+)
+@click.option(
+    "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw the answer in a png, svg or pdf file."
+)
+@click.option("--warmup", metavar="N", help="Drop the first N observations of every system.")
+@click.option("--regenerates-at", metavar="VALUE", help="An observation of this value starts a cycle.")
+@click.option("--timeout", metavar="SECONDS", help="How long a simulator may be silent.  [default: 60]")
+@click.option("--columns", metavar="A,B,...", help="The columns of values, by name or number.")
+@click.option("--by", metavar="COLUMN", help="The column that names each row's system.")
+@click.option("--header/--no-header", default=None, help="Whether the table's first row holds names.")
+@click.option("--decimal", metavar="point|comma", help="The decimal mark.")
+@click.option("--encoding", metavar="NAME", help="Such as cp1250, if it is not Unicode or cp1252.")
+@click.option("--sheet", metavar="NAME", help="The worksheet of an xlsx file.")
+def select(files: tuple[str, ...], parameters: tuple[str, ...], style: str, plot: Path | None, **options: Any) -> None:
+    """Pick the best of your own systems.
+
+    FILE is a YAML config that names your simulators; or a CSV, TSV or xlsx file of recorded output; or one
+    such file for each system. Options override the config. This command executes any code that a config names.
+    """
+    if plot and (plot.suffix.lower()[1:] not in _PLOT_FORMATS or not plot.parent.is_dir()):
+        raise InputError(f"--plot: {plot}: expected a file in an existing folder, ending in .png, .svg or .pdf")
+    if bad := next((one for one in parameters if "=" not in one), None):
+        raise InputError(f"--set: {bad}: expected KEY=VALUE, such as n0=1000")
+    from rsbench.selection.engine import select_with
+
+    overrides = {key: options.pop(key) for key in ("goal", "delta", "confidence", "procedure", "seed")}
+    shared = {key: options.pop(key) for key in ("warmup", "regenerates_at", "timeout")}
+    own = {key.strip(): value.strip() for key, _, value in (one.partition("=") for one in parameters)}
+    with user_output_to_stderr():
+        selection = select_with(files, overrides, shared, options, own, _progress)
+    click.echo(json.dumps(selection.to_dict(), indent=2) if style == "json" else str(selection))
+    if plot:
+        from rsbench.experiments.files import write_atomically
+        from rsbench.selection import plot as plotting
+
+        write_atomically(plot, plotting.plot(selection, plot.suffix.lower()[1:]))
+    raise click.exceptions.Exit(0 if selection.status == "selected" else UNDECIDED)
+
+
+@contextlib.contextmanager
+def _progress(streams: "Streams") -> Iterator[None]:
+    """A line that renews itself on a terminal, and a new one now and then elsewhere."""
+    on_terminal, started, finished = sys.stderr.isatty(), time.monotonic(), threading.Event()
+
+    def show() -> None:
+        while not finished.wait(1 if on_terminal else 5):
+            if observations := int(streams.observations.sum()):
+                left = streams.k - int(streams.stopped.sum())
+                seconds = time.monotonic() - started
+                line = f"{seconds:.0f} s: {observations:,} observations, {left} of {streams.k} systems in contention"
+                click.echo(f"\x1b[K{line}\r" if on_terminal else line, err=True, nl=not on_terminal)
+
+    thread = threading.Thread(target=show, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()
+        if on_terminal:
+            click.echo("\x1b[K", err=True, nl=False)

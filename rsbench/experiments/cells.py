@@ -58,7 +58,7 @@ class Cell:
 
     def record(self) -> dict[str, Any]:
         """The cell as the manifest holds it."""
-        record = {
+        record: dict[str, Any] = {
             "cell": self.id,
             "version": self.version,
             "problem": {key: self.columns[key] for key in self.problem_keys},

@@ -119,7 +119,9 @@ def _read_procedures(section: Section, problems: list[Problem], folder: Path) ->
     names = list(dict.fromkeys(problem.settings.name for problem in problems if problem.settings.name))
     for name in wanted:
         if name not in names:
-            raise section.derive({"problems": name}).error("problems", f"no problem has this name; {suggest(name, names)}")
+            raise section.derive({"problems": name}).error(
+                "problems", f"no problem has this name; {suggest(name, names)}"
+            )
     for naming in expand(section.only(["name"])):
         found = NamedProcedure.find(naming, folder)
         section.refuse_unknown(["name", "problems", *found.kind.known_keys()])
@@ -169,7 +171,9 @@ def _require_match(problem: Problem, entry: _Entry) -> None:
         raise section.error("systems", f"{name} needs at least 2 systems")
     for key in ["delta"] if problem.listed else ["k", "configuration", "delta"]:
         if section.get(key) is None:
-            raise section.error(key, f"missing. {name} needs it: {type(problem.settings).model_fields[key].description}")
+            raise section.error(
+                key, f"missing. {name} needs it: {type(problem.settings).model_fields[key].description}"
+            )
     if problem.is_percentage and not entry.procedure.relative:
         raise section.error("delta", f"a percentage needs a procedure with `width: relative`, and {name} has none")
     if problem.standard_error_at and entry.procedure.relative:

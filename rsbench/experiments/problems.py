@@ -62,7 +62,9 @@ class Problem:
     @property
     def name(self) -> str:
         if self.process:
-            default = " ".join(filter(None, [self.process.name, self.k > 1 and f"k={self.k}", self.settings.configuration]))
+            default = " ".join(
+                filter(None, [self.process.name, f"k={self.k}" if self.k > 1 else "", self.settings.configuration])
+            )
         else:
             default = f"{self.k} systems"
         return " ".join(filter(None, [self.settings.name or default, self.swept]))
@@ -94,7 +96,9 @@ def read_problems(entry: Section, goal: str, folder: Path) -> Iterator[Problem]:
         raise entry.error("process", "missing. A problem needs a process, or a list of systems")
     for section in expand(_lift_standard_error(entry), lists=["systems"]):
         if "systems" in section:
-            section.refuse_unknown(["systems", *(key for key in ProblemSettings.known_keys() if key not in ("configuration", "gap"))])
+            section.refuse_unknown(
+                ["systems", *(key for key in ProblemSettings.known_keys() if key not in ("configuration", "gap"))]
+            )
             for swept, systems in _listed_systems(section, folder):
                 yield _problem(section, goal, None, systems, swept)
         else:

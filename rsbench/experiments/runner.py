@@ -100,7 +100,9 @@ def run_experiment(
         if pending:
             store.save_summary(summaries, complete=False)
             pending.sort(key=lambda job: job[1].start)  # so that a partial run has some of every cell
-            _compute_all(pending, compute, store, lambda left: progress(len(cells) * wanted - left, len(cells) * wanted))
+            _compute_all(
+                pending, compute, store, lambda left: progress(len(cells) * wanted - left, len(cells) * wanted)
+            )
         repeaters: set[str] = set()
         for cell, record in cells.values():
             rows = store.rows(cell)

@@ -10,7 +10,14 @@ from typing import Any
 import pandas as pd
 
 PROPORTIONS = ("pcs", "pgs", "coverage", "joint")
-AVERAGES = ("observations", "paper_observations", "total_batches", "mean_batch_size", "half_width", "relative_precision")
+AVERAGES = (
+    "observations",
+    "paper_observations",
+    "total_batches",
+    "mean_batch_size",
+    "half_width",
+    "relative_precision",
+)
 COUNTS = ("replications", "capped", "failed")
 MEASURES = (
     *(f"{name}{suffix}" for name in PROPORTIONS for suffix in ("", "_se")),
@@ -46,7 +53,9 @@ def summarise(record: dict[str, Any], rows: pd.DataFrame) -> dict[str, Any]:
         summary["observations_median"] = float(rows["observations"].median())
     if "systems" in record and len(rows):
         counts = rows["choice"].value_counts()
-        shares = {one["name"]: int(counts.get(number, 0)) / len(rows) for number, one in enumerate(record["systems"], 1)}
+        shares = {
+            one["name"]: int(counts.get(number, 0)) / len(rows) for number, one in enumerate(record["systems"], 1)
+        }
         summary["chosen"] = json.dumps(shares, ensure_ascii=False)
     if rows["note"].notna().any():
         summary["note"] = rows["note"].dropna().iloc[0]
@@ -55,11 +64,15 @@ def summarise(record: dict[str, Any], rows: pd.DataFrame) -> dict[str, Any]:
 
 def summary_csv(records: Sequence[dict[str, Any]], summaries: Sequence[dict[str, Any]]) -> bytes:
     """No times and no paths, so that equal runs give equal bytes."""
-    parameters = [key for part in ("problem", "procedure") for key in sorted({key for one in records for key in one[part]})]
+    parameters = [
+        key for part in ("problem", "procedure") for key in sorted({key for one in records for key in one[part]})
+    ]
     header = list(dict.fromkeys([*_LEADING, *parameters, *RESULT_COLUMNS]))
     rows = []
     for record, summary in zip(records, summaries, strict=True):
-        measures = {key: float(f"{value:.10g}") if isinstance(value, float) else value for key, value in summary.items()}
+        measures = {
+            key: float(f"{value:.10g}") if isinstance(value, float) else value for key, value in summary.items()
+        }
         values = record["problem"] | record["procedure"] | measures
         rows.append([as_csv_text(values.get(key)) for key in header])
     return to_csv([header, *rows]).encode()

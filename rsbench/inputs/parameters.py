@@ -70,19 +70,14 @@ Count = Annotated[int, BeforeValidator(_whole_number)]
 Share = Annotated[float, BeforeValidator(_share)]  # 0.95 or 95%
 _Goal = Literal["min", "max"]
 Goal = Annotated[
-    _Goal,
-    spelled(
-        _Goal, minimise="min", minimize="min", minimum="min", maximise="max", maximize="max", maximum="max"
-    ),
+    _Goal, spelled(_Goal, minimise="min", minimize="min", minimum="min", maximise="max", maximize="max", maximum="max")
 ]
 
 
 class Parameters(BaseModel):
     """Frozen, validated settings. Unknown keys are errors."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True, defer_build=True)
 
     @classmethod
     def known_keys(cls) -> list[str]:

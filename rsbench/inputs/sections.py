@@ -24,6 +24,12 @@ class Section(dict[str, Any]):
         section.lines = self.lines
         return section
 
+    def overridden(self, items: Mapping[str, Any]) -> "Section":
+        """With items from flags or arguments, whose errors do not point into the file."""
+        section = self.derive({**self, **items})
+        section.lines = self.lines | dict.fromkeys(items, -1)
+        return section
+
     def without(self, *keys: str) -> "Section":
         return self.derive({key: value for key, value in self.items() if key not in keys})
 
@@ -33,7 +39,7 @@ class Section(dict[str, Any]):
     def error(self, key: str, reason: str) -> InputError:
         """An error that names the file, the line, the key and its value."""
         line = self.lines.get(key, self.line)
-        place = f"{self.source}, line {line}" if line else self.source
+        place = f"{self.source}, line {line}" if line > 0 else self.source if line == 0 else ""
         setting = f"{key}: {show(self[key])}" if key in self else key
         return InputError(": ".join(part for part in (place, setting, reason) if part))
 

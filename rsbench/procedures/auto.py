@@ -48,7 +48,9 @@ class Auto(Procedure):
             if losers.any():
                 streams.stop(alive[losers])
                 alive = alive[~losers]
-        return Outcome(leader(runs.means, alive), runs.means, len(alive) > 1, batch_sizes=runs.last_sizes, warmups=runs.warmups)
+        return Outcome(
+            leader(runs.means, alive), runs.means, len(alive) > 1, batch_sizes=runs.last_sizes, warmups=runs.warmups
+        )
 
 
 class _Runs:
@@ -123,7 +125,8 @@ def _assess(buffers: Floats, batches: int, batch_size: int, warmups: Ints, alive
 def _raised(estimates: Floats, doubts: Floats) -> Floats:
     """Each estimate, raised towards their mean as far as its doubt allows. An estimate of 0 says nothing."""
     ceilings = np.where(estimates > 0, estimates * doubts, np.inf)
-    return np.maximum(estimates, np.minimum(estimates.mean(), ceilings))
+    raised: Floats = np.maximum(estimates, np.minimum(estimates.mean(), ceilings))
+    return raised
 
 
 @kernel
@@ -152,7 +155,9 @@ class _Contest:
         gaps, errors = self._in_deltas(evidence)
         if not trusted[gaps.argmin()]:
             return np.zeros(len(gaps), np.bool_)
-        losers, self.winning_share = _eliminate(gaps, errors, trusted, evidence.runaway, self.winning_share, self.losing_share, self.final_error)
+        losers, self.winning_share = _eliminate(
+            gaps, errors, trusted, evidence.runaway, self.winning_share, self.losing_share, self.final_error
+        )
         return losers
 
     def forecast(self, evidence: _Evidence) -> float:
@@ -167,7 +172,13 @@ class _Contest:
 
 @kernel
 def _eliminate(
-    gaps: Floats, errors: Floats, trusted: Flags, runaway: Flags, winning_share: float, losing_share: float, final_error: float
+    gaps: Floats,
+    errors: Floats,
+    trusted: Flags,
+    runaway: Flags,
+    winning_share: float,
+    losing_share: float,
+    final_error: float,
 ) -> tuple[Flags, float]:
     """The systems that go at this look, and the new winning share."""
     best, losers = gaps.argmin(), runaway.copy()

@@ -118,7 +118,14 @@ def _inferior(means: Floats, variances_of_means: Floats, quantile: float, delta:
 
 @kernel
 def _batches_needed(
-    alive: Ints, means: Floats, variances: Floats, done: int, quantile: float, bound: float, delta: float, needed: Floats
+    alive: Ints,
+    means: Floats,
+    variances: Floats,
+    done: int,
+    quantile: float,
+    bound: float,
+    delta: float,
+    needed: Floats,
 ) -> float:
     """Steps 6 and 7: write the batches that each survivor needs in all, and return the fewest."""
     best = alive[means[alive].argmin()]

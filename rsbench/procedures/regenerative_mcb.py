@@ -102,8 +102,7 @@ class RegenerativeMCB(_NaturalTimeMCB):
     def _negligible_first_stage(self) -> Self:
         if self.constant == "gamma_bar" and self.lambda_ == 2:
             raise BadValue(
-                "constant",
-                "γ̄ is valid only for lambda < 2, where the first stage becomes negligible (Theorem 1(iii))",
+                "constant", "γ̄ is valid only for lambda < 2, where the first stage becomes negligible (Theorem 1(iii))"
             )
         return self
 

@@ -75,7 +75,9 @@ def h_squared(beta: float, df: int) -> float:
 
 
 @kernel
-def _eliminate(systems: Ints, sums: Floats, reach: Floats, pairs: Floats, floor: float, slack: float, r: int, ended: Ints) -> None:
+def _eliminate(
+    systems: Ints, sums: Floats, reach: Floats, pairs: Floats, floor: float, slack: float, r: int, ended: Ints
+) -> None:
     for i in systems:
         if sums[i] - reach[i] + slack < floor:
             continue

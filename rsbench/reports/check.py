@@ -64,7 +64,14 @@ def comparison_table(title: str, comparisons: Sequence[Comparison]) -> Table:
         return f"{value:.4f}" if value is not None and value < 10 else figure(value)
 
     rows = [
-        [one.cell, one.measure, shown(one.ours), shown(one.theirs), "" if one.z is None else f"{one.z:+.1f}", one.verdict]
+        [
+            one.cell,
+            one.measure,
+            shown(one.ours),
+            shown(one.theirs),
+            "" if one.z is None else f"{one.z:+.1f}",
+            one.verdict,
+        ]
         for one in comparisons
     ]
     notes = list(dict.fromkeys(one.remark for one in comparisons if one.remark))

@@ -84,7 +84,9 @@ def compare_knpp(set_up: SetUp, curve: Sequence[CellResult]) -> Iterator[Compari
             yield Comparison(source, name, "observations", end["observations"], cost, z, remark)
 
 
-def _chen_means(source: str, name: str, cell: CellResult, row: Row, measures: dict[str, tuple[str, str]]) -> Iterator[Comparison]:
+def _chen_means(
+    source: str, name: str, cell: CellResult, row: Row, measures: dict[str, tuple[str, str]]
+) -> Iterator[Comparison]:
     for label, (measure, column) in measures.items():
         theirs, error = float(row[column]), float(row[f"{column}_sd"]) / math.sqrt(REPLICATIONS)
         z = None if cell[f"{measure}_se"] is None else _mean_z(cell, measure, theirs, error, rounding_of(row[column]))

@@ -86,10 +86,15 @@ def regenerative_twin(cell: CellResult, cells: Sequence[CellResult]) -> CellResu
 def compare_constants() -> Iterator[Comparison]:
     for row in published.rows("constants"):
         df = [int(row["df"])] if row["df"] else []
-        ours, theirs = getattr(constants, row["constant"])(int(row["k"]), float(row["confidence"]), *df), float(row["value"])
+        ours, theirs = (
+            getattr(constants, row["constant"])(int(row["k"]), float(row["confidence"]), *df),
+            float(row["value"]),
+        )
         name = f"k={row['k']} confidence={row['confidence']}" + (f" df={row['df']}" if df else "")
         remark = f"A constant has no sampling error: |z| = {LIMIT:g} stands for a difference of {CONSTANT_TOLERANCE}."
-        yield Comparison("Constants", name, row["constant"], ours, theirs, LIMIT * (ours - theirs) / CONSTANT_TOLERANCE, remark)
+        yield Comparison(
+            "Constants", name, row["constant"], ours, theirs, LIMIT * (ours - theirs) / CONSTANT_TOLERANCE, remark
+        )
 
 
 def _against_nominal(source: str, name: str, cell: CellResult, measure: str, at_least: bool) -> Comparison:
@@ -105,7 +110,10 @@ def _is_least_favourable(cell: CellResult) -> bool:
 
 
 def _limits(name: str, cell: CellResult, cells: Sequence[CellResult]) -> Iterator[Comparison]:
-    source, remark = "Nakayama 2006, limits", f"A run length may differ from its limit by {LIMIT_ALLOWANCE:.0%} before z counts."
+    source, remark = (
+        "Nakayama 2006, limits",
+        f"A run length may differ from its limit by {LIMIT_ALLOWANCE:.0%} before z counts.",
+    )
     yield _against_nominal(source, name, cell, "coverage", at_least=True)
     known, limit = known_variance_length(cell), limiting_length(cell)
     assert known and limit

@@ -49,7 +49,9 @@ def share(cell: CellResult, count: str) -> str:
 def below_nominal(cell: CellResult, measure: str) -> bool:
     """Whether a proportion is more than two standard errors below the confidence, the error taken there."""
     nominal = cell["confidence"]
-    return cell[measure] is not None and cell[measure] < nominal - 2 * math.sqrt(nominal * (1 - nominal) / cell["replications"])
+    return cell[measure] is not None and cell[measure] < nominal - 2 * math.sqrt(
+        nominal * (1 - nominal) / cell["replications"]
+    )
 
 
 BELOW_NOMINAL = "! more than two standard errors below the nominal confidence."

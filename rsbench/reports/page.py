@@ -33,16 +33,24 @@ def _section(number: int, results: Results) -> str:
     parts = [f'<h2 id="e{number}">{escape(results.title)}{" (partial)" if results.partial else ""}</h2>']
     for caption, image in plots_of(results):
         source = "data:image/png;base64," + base64.b64encode(image).decode()
-        parts.append(f'<figure><figcaption>{escape(caption)}</figcaption><img alt="{escape(caption)}" src="{source}"></figure>')
+        parts.append(
+            f'<figure><figcaption>{escape(caption)}</figcaption><img alt="{escape(caption)}" src="{source}"></figure>'
+        )
     parts.append(render(tables_of(results), "html"))
     verdict = check([results])
     if verdict.verdicts["ok"] or verdict.verdicts["FAIL"]:
-        parts.append(f"<details><summary>Check {escape(verdict.conclusion())}</summary>{render(verdict.tables(), 'html')}</details>")
+        parts.append(
+            f"<details><summary>Check {escape(verdict.conclusion())}</summary>"
+            f"{render(verdict.tables(), 'html')}</details>"
+        )
     return "\n".join(parts)
 
 
 def page(experiments: Sequence[Results]) -> str:
-    links = (f'<li><a href="#e{number}">{escape(one.name)}</a>: {escape(one.title)}</li>' for number, one in enumerate(experiments))
+    links = (
+        f'<li><a href="#e{number}">{escape(one.name)}</a>: {escape(one.title)}</li>'
+        for number, one in enumerate(experiments)
+    )
     return "\n".join(
         [
             '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',

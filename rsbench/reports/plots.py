@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib
 from matplotlib import ticker
@@ -35,7 +36,7 @@ def style() -> Iterator[None]:
         yield
 
 
-def look(index: int) -> dict[str, str]:
+def look(index: int) -> dict[str, Any]:
     return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
@@ -60,8 +61,12 @@ def _panels(count: int, most_columns: int = 4) -> tuple[Figure, list[Axes]]:
 
 
 def _legend(figure: Figure) -> None:
-    handles = {label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-    figure.legend(handles.values(), handles, loc="outside lower center", ncols=4 if max(map(len, handles), default=0) < 25 else 2)
+    handles = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(
+        handles.values(), handles, loc="outside lower center", ncols=4 if max(map(len, handles), default=0) < 25 else 2
+    )
 
 
 def _errors(cells: Sequence[CellResult], measure: str) -> list[float]:
@@ -69,7 +74,10 @@ def _errors(cells: Sequence[CellResult], measure: str) -> list[float]:
 
 
 def _pcs_against_cost(cells: Sequence[CellResult]) -> Figure:
-    problems = group(cells, lambda cell: str({**cell.problem, "problem": None, "start": None} if cell["configuration"] else cell.problem))
+    problems = group(
+        cells,
+        lambda cell: str({**cell.problem, "problem": None, "start": None} if cell["configuration"] else cell.problem),
+    )
     shown = list(problems.values())[:_MOST_PANELS]
     figure, panels = _panels(len(shown))
     names = list(dict.fromkeys(cell["procedure"] for cell in cells))
@@ -77,7 +85,9 @@ def _pcs_against_cost(cells: Sequence[CellResult]) -> Figure:
         for name, points in group(own, lambda cell: cell["procedure"]).items():
             costs, pcs = ([cell[measure] for cell in points] for measure in ("observations", "pcs"))
             errors = _errors(points, "pcs"), _errors(points, "observations")
-            axes.errorbar(costs, pcs, *errors, linestyle="", markersize=4, elinewidth=0.8, label=name, **look(names.index(name)))  # type: ignore[arg-type]
+            axes.errorbar(
+                costs, pcs, *errors, linestyle="", markersize=4, elinewidth=0.8, label=name, **look(names.index(name))
+            )
         for set_up in SET_UPS:
             if any(map(set_up.has_knpp, own)):
                 costs, pcs = ([float(row[key]) for row in set_up.knpp_rows()] for key in ("observations", "pcs"))
@@ -100,7 +110,17 @@ def league_plot(cells: Sequence[CellResult]) -> Figure:
         label = f"{name} ({sum(entry.rank is not None for entry in own)}/{len(own)})"
         points = [entry.cost for entry in own], [entry.cell["pcs"] for entry in own]
         errors = _errors([entry.cell for entry in own], "pcs")
-        axes.errorbar(*points, errors, linestyle="", markersize=5, elinewidth=0.6, label=label, zorder=20 - index, alpha=0.6 if index else 1, **look(index))  # type: ignore[arg-type]
+        axes.errorbar(
+            *points,
+            errors,
+            linestyle="",
+            markersize=5,
+            elinewidth=0.6,
+            label=label,
+            zorder=20 - index,
+            alpha=0.6 if index else 1,
+            **look(index),
+        )
     for nominal in {entry.cell["confidence"] for entry in entries}:
         axes.axhline(nominal, color="black", linestyle=":", label="nominal")
     axes.set(xlabel=f"total observations, relative to {baseline}", ylabel="probability of correct selection")
@@ -119,7 +139,14 @@ def _against_published(cells: Sequence[CellResult]) -> Figure | None:
     for axes, (measure, own) in zip(panels, measures.items(), strict=True):
         for verdict, points in group(own, lambda one: one.verdict).items():
             index = ["ok", "FAIL", "known difference"].index(verdict)
-            axes.plot([one.theirs for one in points], [one.ours or 0 for one in points], linestyle="", markersize=4, label=verdict, **look(index))  # type: ignore[arg-type]
+            axes.plot(
+                [one.theirs for one in points],
+                [one.ours or 0 for one in points],
+                linestyle="",
+                markersize=4,
+                label=verdict,
+                **look(index),
+            )
         ends = [end(value for one in own for value in (one.theirs, one.ours or one.theirs)) for end in (min, max)]
         axes.plot(ends, ends, color="grey", linestyle=":", label="equal")
         axes.set(title=measure, xlabel="published", ylabel="ours")
@@ -131,7 +158,9 @@ def _against_published(cells: Sequence[CellResult]) -> Figure | None:
 
 def _against_delta(cells: Sequence[CellResult]) -> Iterator[tuple[str, Figure]]:
     """For each family of problems that differ only in δ. A line's first stage may change along with it."""
-    families = group(cells, lambda cell: str([cell.problem | {"delta": None, "problem": None}, cell["width"], cell["lambda"]]))
+    families = group(
+        cells, lambda cell: str([cell.problem | {"delta": None, "problem": None}, cell["width"], cell["lambda"]])
+    )
     for family in families.values():
         if len({cell["delta"] for cell in family}) < 2:
             continue
@@ -145,7 +174,7 @@ def _against_delta(cells: Sequence[CellResult]) -> Iterator[tuple[str, Figure]]:
             line.sort(key=lambda cell: cell["delta"])
             for axes, measure in ((left, "coverage"), (right, "observations")):
                 points = [cell["delta"] for cell in line], [cell[measure] for cell in line]
-                axes.errorbar(*points, _errors(line, measure), markersize=4, linewidth=1, label=label, **look(index))  # type: ignore[arg-type]
+                axes.errorbar(*points, _errors(line, measure), markersize=4, linewidth=1, label=label, **look(index))
         left.axhline(family[0]["confidence"], color="grey", linestyle=":", label="nominal")
         left.set(xlabel="δ", ylabel="simultaneous coverage")
         right.set(xlabel="δ", ylabel="total observations")
@@ -153,7 +182,11 @@ def _against_delta(cells: Sequence[CellResult]) -> Iterator[tuple[str, Figure]]:
             log_axis(axes, which)
         _legend(figure)
         first = family[0]
-        details = [first["process"], first["width"] and f"{first['width']} width", first["lambda"] and f"λ = {first['lambda']:g}"]
+        details = [
+            first["process"],
+            first["width"] and f"{first['width']} width",
+            first["lambda"] and f"λ = {first['lambda']:g}",
+        ]
         yield f"Coverage and run length against δ: {', '.join(filter(None, details))}", figure
 
 

@@ -14,6 +14,7 @@ from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.procedures.registry import PROCEDURES
 from rsbench.reports.tables import Table
 from rsbench.systems.processes import PROCESSES
+from rsbench.systems.recorded import FileOptions
 from rsbench.systems.system import ProgramSettings, PythonSettings
 
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤", "multiple_of": "a multiple of"}
@@ -27,6 +28,7 @@ def reference_tables(wrap: bool) -> list[Table]:
         **{f"Process {name}": process for name, process in PROCESSES.items()},
         "System python": PythonSettings,
         "System command": ProgramSettings,
+        "Recorded output": FileOptions,
         **{f"Procedure {name}": procedure for name, procedure in PROCEDURES.items()},
     }
     tables = [Table("Shipped configs", ["name", "title"], configs, labels=2)]
@@ -61,6 +63,11 @@ def _choices(annotation: Any) -> list[str]:
 
 
 def _allowed(info: FieldInfo) -> str:
-    bounds = [f"{sign} {_number(getattr(rule, name))}" for name, sign in _BOUNDS.items() for rule in info.metadata if hasattr(rule, name)]
+    bounds = [
+        f"{sign} {_number(getattr(rule, name))}"
+        for name, sign in _BOUNDS.items()
+        for rule in info.metadata
+        if hasattr(rule, name)
+    ]
     allowed = ", ".join(_choices(info.annotation) or bounds)
     return f"({allowed})" if allowed else ""

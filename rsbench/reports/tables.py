@@ -36,7 +36,9 @@ def _text(table: Table) -> str:
 
 
 def _markdown(table: Table) -> str:
-    table = table.escaped(lambda text: re.sub(r"([\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", html.escape(text, quote=False)))
+    table = table.escaped(
+        lambda text: re.sub(r"([\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", html.escape(text, quote=False))
+    )
     return "\n\n".join([f"### {table.title}", table.grid("pipe"), *table.notes]) + "\n"
 
 
@@ -46,7 +48,14 @@ _SYMBOLS = {"±": r"\pm", "×": r"\times", "≥": r"\geq", "≤": r"\leq", "−"
             "²": "^2", "⁴": "^4", "⁵": "^5", "₀": "_0", "<": "<", ">": ">", "|": "|", "†": r"\dagger"}  # fmt: skip
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}", "]": "{]}", "*": "{*}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+    }
     | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}
     | {symbol: f"${code}$" for symbol, code in _SYMBOLS.items()}
 )
@@ -58,7 +67,18 @@ def _latex(table: Table) -> str:
     header, *rows = (" & ".join(row) + r" \\" for row in [table.header, *table.rows])
     notes = [rf"\par\smallskip {note}" for note in table.notes]
     body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
-    return "\n".join([r"\begin{table}", rf"\caption{{{table.title}}}", r"\scriptsize", *body, *notes, r"\end{table}", r"\clearpage", ""])
+    return "\n".join(
+        [
+            r"\begin{table}",
+            rf"\caption{{{table.title}}}",
+            r"\scriptsize",
+            *body,
+            *notes,
+            r"\end{table}",
+            r"\clearpage",
+            "",
+        ]
+    )
 
 
 def _html(table: Table) -> str:

@@ -3,10 +3,11 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from rsbench.arrays import Floats
 from rsbench.compiled import kernel
 from rsbench.stats.estimators import OVERLAPPING, add_batches, from_tally
-import numpy as np
 
 OUTLIER = 4.0  # standard deviations by which the first batch must stand apart to count as warm-up
 

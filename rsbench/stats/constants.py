@@ -35,7 +35,7 @@ def _require(k: int, confidence: float, df: float = 1) -> None:
 def _any_of(count: int, chance: Floats) -> Floats:
     """The probability that at least one of `count` independent events happens."""
     with np.errstate(divide="ignore"):
-        return -np.expm1(count * np.log1p(-chance))
+        return np.asarray(-np.expm1(count * np.log1p(-chance)))
 
 
 def _solve(miss: Callable[[float], float], confidence: float) -> float:

@@ -9,7 +9,7 @@ from rsbench.arrays import Floats
 def smallest_of_others(values: Floats) -> Floats:
     """For each i, the minimum of the values other than the i-th."""
     smallest, second = np.partition(values, 1)[:2]
-    return np.where(values == smallest, second, smallest)
+    return np.asarray(np.where(values == smallest, second, smallest))
 
 
 def mcb_intervals(means: ArrayLike, below: ArrayLike, above: ArrayLike) -> Floats:

@@ -32,12 +32,21 @@ class CyclePool:
 
     def bootstrap_sd(self, first: Floats, second: Floats, length: int, resamples: int, generator: Words) -> float:
         """The sd of the means of bootstrap series. `first` and `second` are cumulative sums, a row a run."""
-        return _bootstrap_sd(self.sums, self.lengths, self.places, self.size, first, second, length, resamples, generator)
+        return _bootstrap_sd(
+            self.sums, self.lengths, self.places, self.size, first, second, length, resamples, generator
+        )
 
 
 @kernel
 def _extend(
-    first: Floats, second: Floats, before: int, open_cycles: Floats, size: int, sums: Floats, lengths: Ints, places: Ints
+    first: Floats,
+    second: Floats,
+    before: int,
+    open_cycles: Floats,
+    size: int,
+    sums: Floats,
+    lengths: Ints,
+    places: Ints,
 ) -> tuple[int, Floats, Ints, Ints]:
     runs, n = first.shape
     ends, totals = np.empty(n + 1, np.int64), np.empty(n + 1)

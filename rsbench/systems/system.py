@@ -52,7 +52,11 @@ class PythonSettings(SimulatorSettings):
 def _words(command: Any) -> Any:
     if isinstance(command, str):
         return shlex.split(command)
-    return [str(word) if type(word) in (int, float) else word for word in command] if isinstance(command, list) else command
+    return (
+        [str(word) if type(word) in (int, float) else word for word in command]
+        if isinstance(command, list)
+        else command
+    )
 
 
 class ProgramSettings(SimulatorSettings):
@@ -79,6 +83,11 @@ class System:
 
     @abstractmethod
     def opener(self) -> Opener: ...
+
+    @property
+    def restartable(self) -> bool:
+        """Whether it can give more than one independent run."""
+        return True
 
     def identity(self) -> dict[str, Any]:
         """The parameters that decide its output, and so its seeds."""
@@ -125,6 +134,10 @@ class UserSystem(System):
 class Recorded(UserSystem):
     values: Floats
 
+    @property
+    def restartable(self) -> bool:
+        return False
+
     def opener(self) -> Opener:
         settings = self.settings
         return lambda label, seed: RecordedSource(self.name, self.values, settings.warmup, settings.regenerates_at)
@@ -136,6 +149,11 @@ class Function(UserSystem):
 
     settings: SimulatorSettings
     function: Callable[..., Any]
+    takes_rng: bool = True  # false for an iterator that is already running
+
+    @property
+    def restartable(self) -> bool:
+        return self.takes_rng
 
     def opener(self) -> Opener:
         own = self.settings
@@ -174,7 +192,13 @@ class Program(UserSystem):
     def opener(self) -> Opener:
         own, folder = self.settings, self.files.local_folder()
         return lambda label, seed: ProgramSource(
-            self.name, own.command, folder, seed.generator(np.uint64(label)), own.timeout, own.warmup, own.regenerates_at
+            self.name,
+            own.command,
+            folder,
+            seed.generator(np.uint64(label)),
+            own.timeout,
+            own.warmup,
+            own.regenerates_at,
         )
 
 

@@ -39,7 +39,12 @@ def _entries(cell: CellResult, row: Row) -> tuple[list[str], list[str]]:
         _with_batches(cell["paper_observations_sd"], cell["total_batches_sd"]),
         f"{cell['observations']:.0f}",
     ]
-    theirs = [row["pcs"], _with_batches(row["observations"], row["batches"]), _with_batches(row["observations_sd"], row["batches_sd"]), ""]
+    theirs = [
+        row["pcs"],
+        _with_batches(row["observations"], row["batches"]),
+        _with_batches(row["observations_sd"], row["batches_sd"]),
+        "",
+    ]
     return ours, theirs
 
 
@@ -47,7 +52,12 @@ def _selection_table(number: str, matched: Sequence[Matched]) -> Table:
     order = published.rows("chen_selection")
     matched = sorted(matched, key=lambda pair: order.index(pair[1]))
     sizes = sorted({cell["k"] for cell, _ in matched})
-    lines = group(matched, lambda pair: (f"b0 = {pair[1]['b0']}, φ = {pair[1]['phi']}" if pair[1]["phi"] else f"{pair[1]['system']}({pair[1]['b0']})"))
+    lines = group(
+        matched,
+        lambda pair: (
+            f"b0 = {pair[1]['b0']}, φ = {pair[1]['phi']}" if pair[1]["phi"] else f"{pair[1]['system']}({pair[1]['b0']})"
+        ),
+    )
     rows = []
     for name, own in lines.items():
         labels = procedure_labels([cell for cell, _ in own])
@@ -67,11 +77,33 @@ def _selection_table(number: str, matched: Sequence[Matched]) -> Table:
 def _coverage_table(matched: Sequence[Matched]) -> Table:
     rows = [["μ", *(text for cell, row in matched for text in (f"{cell.true_means[0]:.2f}", row["mean"]))]]
     for name, (measure, column) in _COVERAGE_ROWS.items():
-        rows.append([f"avg {name}", *(text for cell, row in matched for text in (estimate(cell, measure), figure(float(row[column]))))])
-        rows.append([f"stdv {name}", *(text for cell, row in matched for text in (figure(cell[f"{measure}_sd"]), figure(float(row[f"{column}_sd"]))))])
-    rows.append(["coverage", *(text for cell, row in matched for text in (estimate(cell, "coverage", decimals=3), row["coverage"]))])
+        rows.append(
+            [
+                f"avg {name}",
+                *(text for cell, row in matched for text in (estimate(cell, measure), figure(float(row[column])))),
+            ]
+        )
+        rows.append(
+            [
+                f"stdv {name}",
+                *(
+                    text
+                    for cell, row in matched
+                    for text in (figure(cell[f"{measure}_sd"]), figure(float(row[f"{column}_sd"])))
+                ),
+            ]
+        )
+    rows.append(
+        [
+            "coverage",
+            *(text for cell, row in matched for text in (estimate(cell, "coverage", decimals=3), row["coverage"])),
+        ]
+    )
     labels = procedure_labels([cell for cell, _ in matched])
-    names = [f"{cell['process'].upper()}(0.9){label.removeprefix('qin-interval')}" for (cell, _), label in zip(matched, labels, strict=True)]
+    names = [
+        f"{cell['process'].upper()}(0.9){label.removeprefix('qin-interval')}"
+        for (cell, _), label in zip(matched, labels, strict=True)
+    ]
     notes = ["r is the relative precision, bsize the batch size and hw the half-width; ± is a 95% half-width."]
     header = ["process", *(text for name in names for text in (name, "published"))]
     return Table("Chen, Table 5: coverage of QIN's 90% confidence intervals", header, rows, notes)

@@ -25,7 +25,9 @@ def _chosen(cell: CellResult) -> str:
     return ", ".join(f"{name} {part:.1%}" for name, part in json.loads(cell["chosen"]).items())
 
 
-def _if_different(measure: str, other: str, show: Callable[[CellResult, str], str], cells: Sequence[CellResult]) -> Callable[[CellResult], str]:
+def _if_different(
+    measure: str, other: str, show: Callable[[CellResult, str], str], cells: Sequence[CellResult]
+) -> Callable[[CellResult], str]:
     differs = any(cell[measure] not in (None, cell[other]) for cell in cells)
     return lambda cell: show(cell, measure) if differs else ""
 

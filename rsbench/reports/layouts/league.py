@@ -5,7 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rsbench.experiments.results import CellResult
-from rsbench.reports.formatting import BELOW_NOMINAL, below_nominal, by_problem, figure, group, problem_labels, procedure_labels
+from rsbench.reports.formatting import (
+    BELOW_NOMINAL,
+    below_nominal,
+    by_problem,
+    figure,
+    group,
+    problem_labels,
+    procedure_labels,
+)
 from rsbench.reports.tables import Table
 
 
@@ -22,7 +30,8 @@ class Entry:
     @property
     def text(self) -> str:
         capped = "c" if self.cell["capped"] else ""
-        return f"{f'#{self.rank}' if self.rank else '!'} {self.cell['pcs']:.3f} {figure(self.cell['observations'])}{capped}"
+        mark = f"#{self.rank}" if self.rank else "!"
+        return f"{mark} {self.cell['pcs']:.3f} {figure(self.cell['observations'])}{capped}"
 
 
 def entries(cells: Sequence[CellResult]) -> tuple[list[Entry], str]:
@@ -54,7 +63,7 @@ def _by_problem(title: str, made: Sequence[Entry]) -> Table:
         texts = {entry.procedure: entry.text for entry in own}
         rows.append([problem, *(texts.get(procedure, "") for procedure in procedures)])
     notes = [
-        "Each entry is the rank by cost among the procedures that hold, the PCS, and the mean of all observations read.",
+        "Each entry is the rank by cost among the procedures that hold, the PCS, and the mean total observations.",
         BELOW_NOMINAL + " c: some replications were capped.",
     ]
     return Table(title, ["problem", *procedures], rows, notes)
@@ -62,7 +71,9 @@ def _by_problem(title: str, made: Sequence[Entry]) -> Table:
 
 def _standings(title: str, made: Sequence[Entry], baseline: str) -> Table:
     def standing(own: list[Entry]) -> tuple[float, float]:
-        return statistics.fmean(entry.rank is None for entry in own), statistics.geometric_mean(entry.cost for entry in own)
+        return statistics.fmean(entry.rank is None for entry in own), statistics.geometric_mean(
+            entry.cost for entry in own
+        )
 
     rows = []
     for place, own in enumerate(sorted(group(made, lambda entry: entry.procedure).values(), key=standing), 1):
@@ -79,5 +90,8 @@ def _standings(title: str, made: Sequence[Entry], baseline: str) -> Table:
             ]
         )
     header = ["rank", "procedure", "holds on", "lowest PCS", "cost", "cheapest on", "capped"]
-    notes = [f"Cost is the geometric mean of observations over those of {baseline}. Only a procedure that holds on all its problems is ranked."]
+    notes = [
+        f"Cost is the geometric mean of observations over those of {baseline}.",
+        "Only a procedure that holds on all its problems is ranked.",
+    ]
     return Table(f"{title}: standings", header, rows, notes, labels=2)

@@ -3,8 +3,23 @@
 from collections.abc import Sequence
 
 from rsbench.experiments.results import CellResult
-from rsbench.reports.check_theory import NATURAL_TIME, first_stage, known_variance_length, limiting_length, regenerative_twin
-from rsbench.reports.formatting import BELOW_NOMINAL, estimate, figure, group, problem_labels, procedure_labels, proportion, share
+from rsbench.reports.check_theory import (
+    NATURAL_TIME,
+    first_stage,
+    known_variance_length,
+    limiting_length,
+    regenerative_twin,
+)
+from rsbench.reports.formatting import (
+    BELOW_NOMINAL,
+    estimate,
+    figure,
+    group,
+    problem_labels,
+    procedure_labels,
+    proportion,
+    share,
+)
 from rsbench.reports.layouts.general import footnotes
 from rsbench.reports.tables import Table
 

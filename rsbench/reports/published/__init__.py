@@ -106,7 +106,10 @@ def chen_selection_row(cell: CellResult) -> Row | None:
     if not has(cell, procedure="qin-select", confidence=0.95, configuration=_SLIPPAGE, best_designs=1, **_QIN):
         return None
     for row in rows("chen_selection"):
-        delta, process = _CHEN_INDEPENDENT.get(row["system"]) or (None, {"process": row["system"], "phi": float(row["phi"])})
+        delta, process = _CHEN_INDEPENDENT.get(row["system"]) or (
+            None,
+            {"process": row["system"], "phi": float(row["phi"])},
+        )
         length = _CHEN_STANDARD_ERROR_AT.get(row["phi"])
         if _is_problem(cell, delta, length, k=int(row["k"]), initial_batches=int(row["b0"]), **process):
             return row

@@ -1,0 +1,54 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+RSBENCH := $(BIN)/rsbench
+
+QUICK := gkmn_ar1 gkmn_ma1 chen_iid chen_ar1 chen_ear1 chen_coverage two_stage_exact
+SLOW := gkmn_mm1_heavy gkmn_mm1_light goldsman_sts nakayama_batch_means nakayama_regenerative
+AUTO := league stress
+
+.PHONY: run test lint regression reproduce rendered bench
+
+run: $(VENV)/.installed  ## Table 1 of Ma and Willemain, beside the published figures
+	$(RSBENCH) run configs/gkmn_ar1.yaml
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+regression: $(VENV)/.installed  ## the papers' configs afresh, the slow ones at 100 replications, then the check
+	@out=$$(mktemp -d) && trap 'rm -rf "$$out"' EXIT && \
+	$(RSBENCH) run $(QUICK) --out "$$out" >/dev/null && \
+	$(RSBENCH) run $(SLOW) --out "$$out" --replications 100 >/dev/null && \
+	$(RSBENCH) check "$$out"
+
+reproduce: $(VENV)/.installed  ## every shipped config in full, into results/
+	$(RSBENCH) run $(QUICK) $(SLOW) $(AUTO) --out results >/dev/null
+	$(MAKE) rendered
+
+rendered: $(VENV)/.installed  ## all that is made from results/ and from the parameters' declarations
+	for name in $(QUICK) $(SLOW) $(AUTO); do \
+	  $(RSBENCH) table results/$$name --format markdown > results/$$name/tables.md || exit; done
+	$(RSBENCH) report results --output results/report.html
+	$(BIN)/python docs/generate.py
+	$(RSBENCH) check results > results/check.txt; status=$$?; tail -n 1 results/check.txt; exit $$status
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.installed
+	$(BIN)/pip install -q -e ".[dev,dask,examples]"
+	touch $@
+
+$(VENV)/.bench: $(VENV)/.installed
+	$(BIN)/pip install -q -e ".[bench]"
+	touch $@
