@@ -24,7 +24,7 @@ _NAME = re.compile(r"\d{7}-\d{7}\.([0-9a-f]{12})\.csv")
 
 def _first_of_chunk(replication: int) -> int:
     """Small chunks first, so that little is lost from a slow model, and larger ones in a long run."""
-    size = 5 if replication < 50 else 50 if replication < 1000 else 250 if replication < 10_000 else 2500
+    size = 5 if replication < 50 else 25 if replication < 1000 else 250 if replication < 10_000 else 2500
     return replication - replication % size
 
 
@@ -63,7 +63,6 @@ def load(folder: Path, replications: int) -> tuple[pd.DataFrame, list[Path]]:
     rows = pd.read_csv(
         io.BytesIO(b"".join(bodies)),
         dtype={**dict.fromkeys(_NUMBERS, "float64"), **dict.fromkeys(_TEXTS, "object"), "replication": "int64"},
-        float_precision="round_trip",
         keep_default_na=False,
         na_values=[""],
     )

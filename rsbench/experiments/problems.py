@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from rsbench import limits
-from rsbench.inputs.parameters import Count, Goal, Number, Parameters, Share, is_percentage, spelled
+from rsbench.inputs.parameters import Count, Delta, Goal, Number, Parameters, Share, is_percentage, spelled
 from rsbench.inputs.sections import Section
 from rsbench.inputs.sweeps import expand, require_few, swept_keys
 from rsbench.systems.processes import PROCESS_KEYS, Process, find_process
@@ -28,7 +28,7 @@ class ProblemSettings(Parameters):
     configuration: Annotated[_Configuration, spelled(_Configuration)] | None = Field(
         None, description="LFC or SC: all the others are δ worse. MDM: system i is (i − 1)δ worse."
     )
-    delta: Share | None = Field(None, ge=1e-30, description="δ: a number, or {standard_error_at: n} for √(v²/n).")
+    delta: Delta | None = Field(None, description="δ: a number, or {standard_error_at: n} for √(v²/n).")
     gap: Number | None = Field(None, ge=0, description="The configuration's step, if it is not δ.")
     goal: Goal | None = Field(None, description="Overrides the experiment's.")
     confidence: Share | None = Field(None, gt=0, lt=1, description="Overrides the experiment's.")

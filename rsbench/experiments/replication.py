@@ -59,11 +59,11 @@ class Replicator:
         if self.procedure.selects:
             row["choice"] = int(outcome.best) + 1
         if outcome.batches is not None:
-            row["total_batches"] = int(np.sum(outcome.batches))
+            row["total_batches"] = int(outcome.batches.sum())
         if outcome.batch_sizes is not None:
-            row["mean_batch_size"] = float(np.mean(outcome.batch_sizes))
+            row["mean_batch_size"] = int(outcome.batch_sizes.sum()) / self.cell.task.k
         if outcome.intervals is not None and not self.procedure.selects:
-            row["half_width"] = float(np.ptp(outcome.intervals)) / 2
+            row["half_width"] = float(outcome.intervals[0][1] - outcome.intervals[0][0]) / 2
         if outcome.note:
             row["note"] = outcome.note
         if isinstance(streams, SourceStreams):  # to notice a simulator that repeats itself

@@ -46,6 +46,12 @@ def _share(value: Any) -> Any:
     return _number(value)
 
 
+def _positive(value: Any) -> Any:
+    if (number := _share(value)) < 1e-30:
+        raise ValueError("must be greater than 0" + (", and at least 1e-30" if number > 0 else ""))
+    return number
+
+
 def fold(name: object) -> str:
     """A name without case or punctuation, so that `M/M/1`, `AR(1)` and `Batch Means` are understood."""
     return re.sub(r"[\s_\-–/().]", "", str(name)).lower()
@@ -68,6 +74,7 @@ def spelled(choices: Any, **aliases: str) -> BeforeValidator:
 Number = Annotated[float, BeforeValidator(_number)]
 Count = Annotated[int, BeforeValidator(_whole_number)]
 Share = Annotated[float, BeforeValidator(_share)]  # 0.95 or 95%
+Delta = Annotated[float, BeforeValidator(_positive)]
 _Goal = Literal["min", "max"]
 Goal = Annotated[
     _Goal, spelled(_Goal, minimise="min", minimize="min", minimum="min", maximise="max", maximize="max", maximum="max")

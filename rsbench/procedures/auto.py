@@ -26,6 +26,7 @@ PATIENCE = 4096  # observations, before a run is taken to be constant or to be r
 DOUBT = 2.0  # standard errors by which an estimate is raised towards the survivors' mean
 OVERSHOOT = 0.94  # credit on the variances, because a look comes after the bound was crossed, not as it is
 SKEW_MARGIN = 1.05
+RESOLUTION = 1e-6  # in units of δ; finer differences are rounding errors
 CLEAR_LOSS = 7.0  # standard errors
 
 
@@ -43,7 +44,7 @@ class Auto(Procedure):
         alive, evidence = np.arange(task.k), None
         streams.expect(lambda: np.full(task.k, contest.forecast(evidence) if evidence else FIRST_LOOK))
         while len(alive) > 1 and runs.grow(alive, self.max_run_length):
-            evidence = _assess(runs.buffers, runs.batches, runs.batch_size, runs.warmups, alive, runs.means)
+            evidence = _assess(runs.buffers, runs.batches, runs.batch_size, runs.warmups, alive, runs.means, RESOLUTION * task.delta)
             losers = contest.losers(evidence)
             if losers.any():
                 streams.stop(alive[losers])
@@ -90,7 +91,7 @@ class _Evidence(NamedTuple):
 
 
 @kernel
-def _assess(buffers: Floats, batches: int, batch_size: int, warmups: Ints, alive: Ints, means: Floats) -> _Evidence:
+def _assess(buffers: Floats, batches: int, batch_size: int, warmups: Ints, alive: Ints, means: Floats, resolution: float) -> _Evidence:
     """Update the survivors' warm-ups and means, and estimate their errors."""
     k, count = len(means), len(alive)
     lengths, variances, times, doubts, skews, slowness = np.empty((6, count))
@@ -98,7 +99,7 @@ def _assess(buffers: Floats, batches: int, batch_size: int, warmups: Ints, alive
         first = -(-warmups[i] // batch_size)  # a warm-up never shrinks, and never passes half the run
         first = max(first, min(first + warmup_batches(buffers[i, first:batches]), batches // 2))
         warmups[i], lengths[j] = first * batch_size, batches - first
-        means[i], variances[j], times[j], error, skews[j], slowness[j] = analyse(buffers[i, first:batches])
+        means[i], variances[j], times[j], error, skews[j], slowness[j] = analyse(buffers[i, first:batches], resolution)
         doubts[j] = math.exp(DOUBT * error)
 
     # A queue that looks good also looks quiet, so no system is believed to be quieter than the others
@@ -114,7 +115,7 @@ def _assess(buffers: Floats, batches: int, batch_size: int, warmups: Ints, alive
         maturity[:] = length / PATIENCE
     best = means[alive].argmin()
     runaway = np.zeros(count, np.bool_)
-    if length >= PATIENCE and (maturity[best] >= 20 or variances[best] == 0):
+    if length >= PATIENCE and (maturity[best] >= 3):
         worst_of_best = buffers[alive[best], batches // 4 : batches].max()
         for j, i in enumerate(alive):
             runaway[j] = maturity[j] < 1 and _runs_away(buffers[i, batches // 4 : batches], worst_of_best)
@@ -131,9 +132,14 @@ def _raised(estimates: Floats, doubts: Floats) -> Floats:
 
 @kernel
 def _runs_away(means: Floats, worst_of_best: float) -> bool:
-    """An unstable queue is never trusted, but it is wholly behind the leader and not catching up."""
+    """An unstable queue is never trusted, but it is many of its own steps behind and falling further."""
     half = len(means) // 2
-    return bool(means.min() > worst_of_best and means[half:].mean() >= means[:half].mean())
+    nearest, steps, earlier, later = math.inf, 0.0, 0.0, 0.0
+    for t in range(half):
+        nearest = min(nearest, means[t], means[half + t])
+        steps += abs(means[half + t] - means[half + t - 1]) / half
+        earlier, later = earlier + means[t] - worst_of_best, later + means[half + t] - worst_of_best
+    return nearest - worst_of_best > 10 * steps and later > 1.3 * earlier
 
 
 class _Contest:
@@ -148,7 +154,8 @@ class _Contest:
 
     def _in_deltas(self, evidence: _Evidence) -> tuple[Floats, Floats]:
         """Gaps and errors in units of δ. Rounding keeps a tie a tie in any unit."""
-        return np.round((evidence.means - evidence.means.min()) / self.delta, 6), evidence.errors / self.delta**2
+        gaps = (evidence.means - evidence.means.min()) / self.delta
+        return np.rint(gaps / RESOLUTION) * RESOLUTION, evidence.errors / self.delta**2
 
     def losers(self, evidence: _Evidence) -> Flags:
         trusted = evidence.maturity >= 1

@@ -10,6 +10,7 @@ simulation: procedures and perspectives. INFORMS Journal on Computing 14, 2–19
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -20,11 +21,12 @@ from rsbench.procedures.base import Outcome, RunLimit, Task
 from rsbench.procedures.kn import KNPlus
 from rsbench.procedures.screening import Race, h_squared, scan
 from rsbench.stats.estimators import ESTIMATORS, OVERLAPPING, add_batches, degrees_of_freedom, from_tally
-from rsbench.stats.rebatching import STRIDE, extend_table, rebatch
+from rsbench.stats.rebatching import tally_sizes
 from rsbench.systems.streams import Streams
 
-# The schedule: r at the next estimate, its batch size, the size at the last, and r in the moment tables.
-DUE, BATCH_SIZE, LAST_BATCH_SIZE, COVERED = range(4)
+# The schedule holds r and the batch size at the next estimate, and r at the last. Once batches grow, the
+# next few sizes are tallied together: from FIRST_SIZE, which is 0 until then, up to END_SIZE.
+DUE, BATCH_SIZE, LAST, FIRST_SIZE, END_SIZE = range(5)
 
 
 class KNPlusPlus(KNPlus):
@@ -37,90 +39,92 @@ class KNPlusPlus(KNPlus):
 
     def run(self, streams: Streams, task: Task) -> Outcome:
         race = Race(streams, task.delta, self.n0)
-        history = _History(race.first_stage)
-        centres, tallies = race.sums / (self.n0 - 1), np.zeros((task.k, 4))
-        schedule = np.array([self.n0, self.batch_size, self.batch_size, 0])
+        history = _History(np.arange(task.k), race.first_stage, np.zeros((task.k, 1, 6)), race.sums / (self.n0 - 1))
+        schedule = np.array([self.n0, self.batch_size, 0, 0, 0])
         settings = task.delta, self.beta(task), ESTIMATORS.index(self.estimator), self.grow_batches
 
         def step(block: Floats, alive: Ints, before: int) -> None:
-            history.reserve(alive, before, before + block.shape[1])
-            _estimate_and_scan(
-                block, alive, before, race.sums, race.reach, race.pairs, race.ended,
-                history.rows, history.series, history.moments, centres, tallies, schedule, *settings,
-            )  # fmt: skip
+            nonlocal history
+            if before + block.shape[1] > history.series.shape[1]:
+                history = history.moved(alive, before, 2 * (before + block.shape[1]))
+            screen = race.sums, race.reach, race.pairs, race.ended
+            _estimate_and_scan(block, alive, before, screen, tuple(history), schedule, *settings)
 
         return race.run(self.max_run_length, step)
 
 
-class _History:
-    """Every observation of the survivors, and room for their moment tables. `rows` maps systems to rows."""
+class _History(NamedTuple):
+    """The survivors' observations and tallies. `rows` maps a system to its row in both."""
 
-    def __init__(self, first_stage: Floats) -> None:
-        k, n0 = first_stage.shape
-        self.rows = np.arange(k)
-        self.series = first_stage
-        self.moments = np.empty((k, n0 // STRIDE, 4))
+    rows: Ints
+    series: Floats
+    tallies: Floats  # one for each batch size that is being tallied
+    centres: Floats  # near each system's mean, to guard precision
 
-    def reserve(self, alive: Ints, length: int, wanted: int) -> None:
-        """Make room for `wanted` observations, dropping the eliminated systems if it has to move."""
-        if wanted > self.series.shape[1]:
-            series = np.empty((len(alive), 2 * wanted))
-            moments = np.empty((len(alive), 2 * wanted // STRIDE, 4))
-            _move(alive, length, self.rows, self.series, self.moments, series, moments)
-            self.series, self.moments = series, moments
-
-
-@kernel
-def _copy(source: Floats, target: Floats) -> None:
-    for t in range(len(source)):  # several times faster than numba's slice assignment
-        target[t] = source[t]
+    def moved(self, alive: Ints, length: int, room: int) -> "_History":
+        """With room for more observations, and without the eliminated systems."""
+        series = np.empty((len(alive), room))
+        tallies = np.empty((len(alive), _sizes_at_once(math.isqrt(room) + 1), 6))
+        old = self.rows[alive]
+        tallies[:, : self.tallies.shape[1]] = self.tallies[old]
+        for row, source in enumerate(old.tolist()):
+            series[row, :length] = self.series[source, :length]
+        self.rows[alive] = np.arange(len(alive))
+        return self._replace(series=series, tallies=tallies)
 
 
 @kernel
-def _move(
-    alive: Ints, length: int, rows: Ints, series: Floats, moments: Floats, new_series: Floats, new_moments: Floats
-) -> None:
-    for row, i in enumerate(alive):
-        _copy(series[rows[i], :length], new_series[row])
-        _copy(moments[rows[i]].ravel()[: length // STRIDE * 4], new_moments[row].ravel())
-        rows[i] = row
+def _sizes_at_once(batch_size: int) -> int:
+    return 4 + batch_size // 4
 
 
 @kernel
-def _estimate(series: Floats, moments: Floats, centre: float, tally: Floats, schedule: Ints, estimator: int) -> None:
-    """Bring one system's tally up to the whole series, at the scheduled batch size."""
-    batch_size = schedule[BATCH_SIZE]
-    if batch_size != schedule[LAST_BATCH_SIZE]:
-        tally[:] = 0
-        if estimator != OVERLAPPING:
-            extend_table(series, centre, moments, schedule[COVERED])
-            rebatch(series, centre, moments, batch_size, estimator, tally)
-            return
-    add_batches(series, centre, batch_size, estimator, tally)
+def _tally(series: Floats, centre: float, tallies: Floats, schedule: Ints, estimator: int) -> Floats:
+    """One system's tally of the whole series, at the scheduled batch size."""
+    _, batch_size, last, first_size, end_size = schedule
+    if first_size == 0 or estimator == OVERLAPPING:
+        if first_size:
+            tallies[0] = 0
+        add_batches(series, centre, batch_size, estimator, tallies[0])
+        return tallies[0]  # type: ignore[no-any-return]
+    own = tallies[batch_size - first_size : end_size - first_size]
+    if batch_size == first_size:
+        own[:], last = 0, 0
+    tally_sizes(series, last, centre, batch_size, estimator, own)
+    return own[0]  # type: ignore[no-any-return]
 
 
 @kernel
 def _schedule_next(schedule: Ints, grow_batches: bool) -> None:
     r, batch_size = schedule[DUE], schedule[BATCH_SIZE]
-    if batch_size != schedule[LAST_BATCH_SIZE]:
-        schedule[COVERED] = r
-    schedule[LAST_BATCH_SIZE] = batch_size
     if grow_batches and batch_size**2 <= r:
-        schedule[BATCH_SIZE] = int(math.sqrt(r)) + 1
-        schedule[DUE] = schedule[BATCH_SIZE] ** 2
+        batch_size = int(math.sqrt(r)) + 1
+        schedule[DUE], schedule[BATCH_SIZE], schedule[LAST] = batch_size**2, batch_size, r
+        if batch_size >= schedule[END_SIZE]:
+            schedule[FIRST_SIZE], schedule[END_SIZE] = batch_size, batch_size + _sizes_at_once(batch_size)
     else:
         schedule[DUE] = (r // batch_size + 1) * batch_size
 
 
 @kernel
 def _estimate_and_scan(
-    block: Floats, alive: Ints, before: int, sums: Floats, reach: Floats, pairs: Floats, ended: Ints,
-    rows: Ints, series: Floats, moments: Floats, centres: Floats, tallies: Floats, schedule: Ints,
-    delta: float, beta: float, estimator: int, grow_batches: bool,
-) -> None:  # fmt: skip
+    block: Floats,
+    alive: Ints,
+    before: int,
+    screen: tuple[Floats, Floats, Floats, Ints],
+    history: tuple[Any, ...],
+    schedule: Ints,
+    delta: float,
+    beta: float,
+    estimator: int,
+    grow_batches: bool,
+) -> None:
     """Screen a block, with new estimates at each observation at which they are due."""
+    (sums, reach, pairs, ended), (rows, series, tallies, centres) = screen, history
     for j, i in enumerate(alive):
-        _copy(block[j], series[rows[i], before:])
+        target = series[rows[i], before:]
+        for t, value in enumerate(block[j]):  # several times faster than numba's slice assignment
+            target[t] = value
     column = 0
     while column < block.shape[1]:
         r = before + column + 1
@@ -129,9 +133,9 @@ def _estimate_and_scan(
             scale = h_squared(beta, degrees_of_freedom(r // batch_size, estimator)) / (2 * delta)
             for j, i in enumerate(alive):
                 if ended[i] == 0:
-                    _estimate(series[rows[i], :r], moments[rows[i]], centres[i], tallies[i], schedule, estimator)
+                    tally = _tally(series[rows[i], :r], centres[i], tallies[rows[i]], schedule, estimator)
                     mean = (sums[i] + block[j, column]) / r - centres[i]
-                    reach[i] = scale * from_tally(tallies[i], r, mean, batch_size, estimator)
+                    reach[i] = scale * from_tally(tally[:4], r, mean, batch_size, estimator)
             _schedule_next(schedule, grow_batches)
         last = min(block.shape[1], schedule[DUE] - before - 1)
         if scan(block, column, last, before, alive, sums, reach, pairs, delta, ended) == 1:

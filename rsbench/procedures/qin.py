@@ -16,10 +16,11 @@ from pydantic import Field
 from rsbench.arrays import Floats
 from rsbench.inputs.parameters import Count, Share
 from rsbench.procedures.base import Outcome, Procedure, Task, require_first_stage
-from rsbench.stats.iid_tests import chi_square_normality, von_neumann
+from rsbench.stats.iid_tests import chi_square_normality, mean_and_variance, von_neumann
 from rsbench.stats.quantiles import t_quantile
-from rsbench.systems.streams import Streams
+from rsbench.systems.streams import Streams, batch_means
 
+CONSTANT_FROM = 16  # the batch size
 NEVER_PASSED = "the batch means did not pass QIN's tests within max_run_length"
 
 
@@ -40,12 +41,12 @@ def schedule(streams: Streams, system: int, batches: int, max_run_length: int) -
         wanted = batches * primitives_in_batch
         buffer[filled:wanted] = streams.read_batch_means(system, wanted - filled, primitive_size)
         filled = wanted
-        yield primitives_in_batch * primitive_size, buffer[:filled].reshape(batches, -1).mean(axis=1)
+        yield primitives_in_batch * primitive_size, batch_means(buffer[:filled], primitives_in_batch)
         if primitives_in_batch < 3:
             primitives_in_batch += 1
         else:
             filled //= 2
-            buffer[:filled] = buffer.reshape(-1, 2).mean(axis=1)
+            buffer[:filled] = batch_means(buffer, 2)
             primitive_size, primitives_in_batch = 2 * primitive_size, 2
 
 
@@ -61,11 +62,15 @@ class QIN(Procedure):
         require_first_stage("max_run_length", self.batches, self.max_run_length, held=task.k)
 
     def find_batches(self, streams: Streams, system: int) -> Batching:
-        """The first batch means to pass both tests, or the last tried. Equal means pass."""
+        """The first batch means to pass both tests, or the last tried.
+
+        Equal means pass, but not at once: they may come from a rare event that has yet to happen.
+        """
         for size, means in schedule(streams, system, self.batches, self.max_run_length):
             if (
                 von_neumann(means) >= 1 - self.independence_level
                 and chi_square_normality(means, self.normality_df) >= 1 - self.normality_level
+                and (size >= CONSTANT_FROM or mean_and_variance(means)[1] > 0)
             ):
                 return Batching(size, means, True)
         return Batching(size, means, False)
@@ -80,16 +85,14 @@ class QINInterval(QIN):
 
     def run(self, streams: Streams, task: Task) -> Outcome:
         size, means, passed = self.find_batches(streams, 0)
-        mean, constant = means.mean(), means.min() == means.max()
+        mean, variance = mean_and_variance(means)
         quantile = t_quantile((1 + task.confidence) / 2, self.batches - 1)
-        half_width = quantile * means.std(ddof=1) / math.sqrt(self.batches)
-        if constant:
-            mean, half_width = means[0], 0.0
+        half_width = quantile * math.sqrt(variance / self.batches)
         return Outcome(
             0,
             np.array([mean]),
             capped=not passed,
-            note=NEVER_PASSED if not passed else "the batch means were all equal" if constant else "",
+            note=NEVER_PASSED if not passed else "the batch means were all equal" if variance == 0 else "",
             intervals=np.array([[mean - half_width, mean + half_width]]),
             batches=np.array([self.batches]),
             batch_sizes=np.array([size]),

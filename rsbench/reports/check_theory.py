@@ -20,7 +20,7 @@ TWO_STAGE = ("dudewicz-dalal", "batch-mcb", *NATURAL_TIME)
 CONSTANT_TOLERANCE = 0.002
 # A limit theorem is checked only where the first stage is this many correlation times long and at most
 # this share of the run. Even there the variance estimates are a little biased, which the allowance covers.
-LONG_FIRST_STAGE, SMALL_SHARE, LIMIT_ALLOWANCE = 4000, 0.25, 0.02
+LONG_FIRST_STAGE, SMALL_SHARE, LIMIT_ALLOWANCE = 4000, 0.25, 0.01
 
 
 def first_stage(cell: CellResult) -> float:

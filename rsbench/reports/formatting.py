@@ -78,10 +78,18 @@ def varying(settings: Sequence[dict[str, Any]]) -> list[str]:
     return [key for key in keys if len({str(one.get(key)) for one in settings}) > 1]
 
 
+def _telling_keys(settings: Sequence[dict[str, Any]]) -> list[str]:
+    """The keys that vary, without `max_run_length` if the others tell the settings apart."""
+    keys = varying(settings)
+    rest = [key for key in keys if key != "max_run_length"]
+    told_apart = len({str([one.get(key) for key in rest]) for one in settings}) == len(set(map(str, settings)))
+    return rest if told_apart else keys
+
+
 def _labels(cells: Sequence[CellResult], part: str) -> list[str]:
     """Each cell's problem or procedure by name, with the parameters that tell it from its namesakes."""
     keys = {
-        name: varying([getattr(cell, part) for cell in namesakes])
+        name: _telling_keys([getattr(cell, part) for cell in namesakes])
         for name, namesakes in group(cells, lambda cell: cell[part]).items()
     }
     labels = []

@@ -12,7 +12,7 @@ from rsbench import limits
 from rsbench.arrays import Floats
 from rsbench.errors import InputError
 from rsbench.experiments.problems import system_entries
-from rsbench.inputs.parameters import Count, Goal, Parameters, Share
+from rsbench.inputs.parameters import Count, Delta, Goal, Parameters, Share
 from rsbench.inputs.sections import Section, show, suggest, without_definitions
 from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.systems.recorded import FileOptions, read_recorded, roles
@@ -34,7 +34,7 @@ class SelectSettings(Parameters):
 
     title: str = Field("", description="For the reader of the config.")
     goal: Goal = Field(description="Say whether the best mean is the smallest (min) or the largest (max).")
-    delta: Share | None = Field(None, ge=1e-30, description="δ, the smallest difference in means that matters.")
+    delta: Delta | None = Field(None, description="δ, the smallest difference in means that matters.")
     confidence: Share = Field(0.95, gt=0, lt=1, description="The probability of a correct selection.")
     seed: Count = Field(0, ge=0, description="Each simulator's stream derives from it and the system's name.")
 

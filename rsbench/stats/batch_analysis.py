@@ -45,13 +45,14 @@ class Analysis(NamedTuple):
 
 
 @kernel
-def analyse(means: Floats) -> Analysis:
+def analyse(means: Floats, resolution: float) -> Analysis:
     """Estimate the variance constant by Geyer's initial monotone sequence, and say how far to trust it.
 
-    Negative correlation earns no credit: it fades from the batch means as the batches grow.
+    Negative correlation earns no credit: it fades from the batch means as the batches grow. Means
+    that differ by no more than `resolution` are constant: their rounding errors could pass for a trend.
     """
     count = len(means)
-    if means.min() == means.max():
+    if means.max() - means.min() <= resolution:
         return Analysis(means[0], 0.0, 1.0, math.inf, 0.0, 1.0)
     mean = means[0] + (means - means[0]).mean()
     variance = ((means - mean) ** 2).mean()

@@ -91,11 +91,11 @@ class Streams(ABC):
         """The means of the next batches, without holding their observations."""
         if batch_size > BLOCK:
             return np.array([self.read_sum(system, batch_size) / batch_size for _ in range(batches)])
-        means, step = np.empty(batches), BLOCK // batch_size
-        for first in range(0, batches, step):
-            part = means[first : first + step]
-            _average(self.read(system, len(part) * batch_size), part)
-        return means
+        step = BLOCK // batch_size
+        if batches <= step:
+            return batch_means(self.read(system, batches * batch_size), batch_size)
+        parts = (min(step, batches - done) for done in range(0, batches, step))
+        return np.concatenate([self.read_batch_means(system, part, batch_size) for part in parts])
 
     def give_back(self, systems: Systems, lengths: Ints | int) -> None:
         """Count only `lengths` observations of systems that were read ahead and will not be read again."""
@@ -134,13 +134,14 @@ class Streams(ABC):
 
 
 @kernel
-def _average(values: Floats, means: Floats) -> None:
-    size = len(values) // len(means)
+def batch_means(values: Floats, size: int) -> Floats:
+    means = np.empty(len(values) // size)
     for batch in range(len(means)):
-        total = 0.0
+        first, total = values[batch * size], 0.0
         for value in values[batch * size : (batch + 1) * size]:
-            total += value
-        means[batch] = total / size
+            total += value - first  # so that a constant's batch means are exactly that constant
+        means[batch] = first + total / size
+    return means
 
 
 class ProcessStreams(Streams):

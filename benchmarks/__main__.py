@@ -1,0 +1,29 @@
+"""`python -m benchmarks [NAME...]`: print each figure beside its target."""
+
+import sys
+
+from benchmarks import cores, kernels, memory, scaling
+
+GROUPS = {
+    "kn": kernels.kn_against_sim_tools,
+    "variates": kernels.against_drawing_variates,
+    "bootstrap": kernels.cycle_draw,
+    "jobs": cores.two_jobs,
+    "scaling": scaling.ten_times_the_work,
+    "files": scaling.ten_times_the_rows,
+    "memory": memory.peaks,
+    "guides": cores.guides,
+}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(GROUPS):
+        sys.exit(f"no benchmark is called {', '.join(unknown)}; choose from {', '.join(GROUPS)}")
+    print("| measure | found | target | met | detail |\n|---|--:|--:|---|---|")
+    for name in names or GROUPS:
+        for figure in GROUPS[name]():
+            print(figure, flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,83 @@
+"""The inner loops, against sim-tools and against NumPy's bare generators."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.measuring import Figure, best_times, cell_of, replicate
+from rsbench.experiments.cells import Cell
+from rsbench.experiments.config import load_experiment
+from rsbench.stats.mirrored_bootstrap import CyclePool
+from rsbench.systems.seeds import Seed, key_of
+from rsbench.systems.system import stream_opener
+
+# The variates behind one observation: a customer needs a service time and a gap to the next arrival.
+VARIATES = {"normal": ("normal", 1), "ar1": ("normal", 1), "ear1": ("exponential", 1), "mm1": ("exponential", 2)}
+
+
+def kn_against_sim_tools() -> Iterator[Figure]:
+    from sim_tools.ovs.indifference_zone import KN
+    from sim_tools.ovs.toy_models import custom_gaussian_model
+
+    def theirs() -> None:
+        for _ in range(40):
+            KN(custom_gaussian_model([0.2] + [0.0] * 9, [1.0] * 10), 10, delta=0.2, alpha=0.05, n_0=20).solve()
+
+    cell = cell_of({"process": "normal", "k": 10, "configuration": "SC", "delta": 0.2}, {"name": "kn", "n0": 20})
+    slow, fast = best_times(theirs, partial(replicate, cell, 4000))
+    slow, fast = slow / 40, fast / 4000
+    yield Figure("kn: speed over sim-tools", slow / fast, 50, f"{fast * 1e6:.0f} µs against {slow * 1e3:.1f} ms", True)
+
+
+def _draw(distribution: str, count: int) -> None:
+    """NumPy at its best: one generator, filling a block that stays in the cache."""
+    fill, block = getattr(np.random.default_rng(0), f"standard_{distribution}"), np.empty(1 << 14)
+    for done in range(0, count, len(block)):
+        fill(out=block[: count - done])
+
+
+def _against_numpy(name: str, cell: Cell) -> Figure:
+    replications = max(3, int(2e7 * 3 / replicate(cell, 3)))
+    observations = replicate(cell, replications)
+    distribution, each = VARIATES[cell.columns["process"]]
+    ours, bare = best_times(partial(replicate, cell, replications), partial(_draw, distribution, observations * each))
+    return Figure(f"{name}: time over drawing", ours / bare, 3, f"{ours / observations * 1e9:.1f} ns an observation")
+
+
+def against_drawing_variates() -> Iterator[Figure]:
+    for config in ("gkmn_ar1", "gkmn_mm1_heavy"):
+        for cell in load_experiment(config).cells:
+            if cell.procedure.name == "kn++":
+                yield _against_numpy(f"{config}, kn++, m = {cell.columns['batch_size']}", cell)
+    for cell in load_experiment("chen_coverage").cells:
+        yield _against_numpy(f"chen_coverage, {cell.columns['process']}", cell)
+    queues = {"process": "mm1", "rho": 0.5, "k": 5, "configuration": "LFC", "delta": 0.02}
+    for name in ("dudewicz-dalal", "batch-mcb"):
+        yield _against_numpy(name, cell_of(queues, {"name": name, "batches": 10, "batch_size": 5000}))
+    for name in ("regenerative-mcb", "sts-mcb"):
+        yield _against_numpy(name, cell_of(queues, {"name": name, "n0": 50_000}))
+
+
+def cycle_draw() -> Iterator[Figure]:
+    """On a pair from Table 1 and one from Table 4, at about their mean final run lengths."""
+    yield _cycle_draw("gkmn_ar1", 5000)
+    yield _cycle_draw("gkmn_mm1_light", 25_000)
+
+
+def _cycle_draw(config: str, length: int) -> Figure:
+    cell = load_experiment(config).cells[0]
+    first, second = stream_opener(cell.systems, range(10), "min")(Seed(key_of(0))).read_rows([0, 1], length)[:, None]
+    pool = CyclePool(runs=1)
+    pool.extend(first, second, 0)
+    sums = [np.pad(one.cumsum(axis=1), ((0, 0), (1, 0))) for one in (first, second)]
+    generator, bits = np.random.SFC64(0).state["state"]["state"], np.random.default_rng(0).bit_generator
+    calls = 200
+    draws = calls * 100 * length / pool.lengths[: pool.size].mean()
+    ours, bare = best_times(
+        lambda: [pool.bootstrap_sd(*sums, length, 100, generator) for _ in range(calls)],
+        lambda: [bits.random_raw(1 << 14).size for _ in range(1000)],
+    )
+    ours, bare = ours / draws, bare / (1000 << 14)
+    detail = f"{ours * 1e9:.2f} ns against {bare * 1e9:.2f} ns"
+    return Figure(f"{config}: a cycle draw over a raw word", ours / bare, 2, detail)

@@ -1,0 +1,47 @@
+"""Ten times the work should cost about ten times as much."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.cores import run_afresh
+from benchmarks.measuring import Figure, best_times, cell_of, command, replicate
+
+SEQUENTIAL = ({"name": "kn++", "n0": 1000, "batch_size": 25}, {"name": "auto"})
+AR1 = {"process": "ar1", "phi": 0.9, "k": 5, "configuration": "SC", "delta": 0.15}
+
+
+def ten_times_the_work() -> Iterator[Figure]:
+    config = {"goal": "min", "problems": [AR1], "procedures": [SEQUENTIAL[0]]}
+    few, many = best_times(*(partial(run_afresh, config, replications=n, jobs=1) for n in (500, 5000)), rounds=2)
+    yield Figure("10 × the replications: time", many / few, 12)
+    for procedure in SEQUENTIAL:  # so small a δ runs every system to the limit
+        tie = AR1 | {"delta": 1e-5}
+        cells = [cell_of(tie, procedure | {"max_run_length": length}) for length in (1 << 17, 10 << 17)]
+        short, long = best_times(*(partial(replicate, cell, 3) for cell in cells))
+        yield Figure(f"{procedure['name']}, 10 × the run length: time", long / short, 12, "131,072 to 1,310,720")
+    for procedure in SEQUENTIAL:
+        cell = cell_of(AR1 | {"k": 1000}, procedure)
+        start = time.perf_counter()
+        observations = replicate(cell, 3)
+        seconds = (time.perf_counter() - start) / 3
+        yield Figure(f"{procedure['name']}, k = 1,000: seconds", seconds, 10, f"{observations // 3:,} observations")
+
+
+def ten_times_the_rows() -> Iterator[Figure]:
+    """Whole commands, less the time and memory of one on a tiny file."""
+    values = np.random.default_rng(0).normal(10, 1, (1_000_000, 10))
+    costs = []
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (100, 100_000, 1_000_000):
+            path = Path(folder, f"{rows}.csv")
+            np.savetxt(path, values[:rows], "%.6f", ",", header=",".join("abcdefghij"), comments="")
+            runs = [command("select", path, "--goal", "min", "--delta", 0.005) for _ in range(3)]
+            costs.append(np.min(runs, axis=0))
+    for name, ratio in zip(("time", "memory"), (costs[2] - costs[0]) / (costs[1] - costs[0]), strict=True):
+        detail = f"10⁶ rows × 10: {costs[2][0]:.1f} s, {costs[2][1]:.0f} MB in all"
+        yield Figure(f"select, 10 × the rows: {name}", ratio, 12, detail)

@@ -1,0 +1,139 @@
+"""Real processes, stopped in the middle. A run must end with the same bytes as an unbroken one."""
+
+import contextlib
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from rsbench.experiments import workers
+from tests.helpers import files_in, is_running, start, wait_until
+
+# While the file that HOLD names exists, a replication after a worker's first ten waits.
+MODEL = """\
+import itertools, os, time
+from helper import SD
+started = itertools.count()
+def noise(rng, mean):
+    if next(started) >= 20:
+        while os.path.exists(os.environ.get("HOLD", "")):
+            time.sleep(0.02)
+    while True:
+        yield rng.normal(mean, SD, 50)
+"""
+CONFIG = """\
+goal: min
+replications: 40
+problems:
+  - delta: 0.5
+    systems:
+      - {python: "model.py:noise", args: {mean: 0}, true_mean: 0}
+      - {python: "model.py:noise", args: {mean: 0.5}, true_mean: 0.5}
+      - {command: [awk, -v, "seed={seed}", -f, noise.awk], true_mean: 0.5}
+procedures: [kn]
+"""
+
+
+class Scene:
+    def __init__(self, folder, stack):
+        self.folder, self.stack, self.hold = folder, stack, folder / "hold"
+        self.environment = os.environ | {"HOLD": str(self.hold)}
+
+    def keep(self, process):
+        self.stack.enter_context(process)
+        self.stack.callback(process.kill)
+        return process
+
+    def start(self, *flags):
+        return self.keep(start("run", "model/exp.yaml", "--jobs", 2, *flags, cwd=self.folder, env=self.environment))
+
+    def start_and_hold(self, *flags):
+        self.hold.touch()
+        process = self.start(*flags)
+        wait_until(lambda: len(list(self.folder.glob("results/exp/replications/*/*.csv"))) >= 2)
+        return process
+
+    def finish(self, process):
+        self.hold.unlink(missing_ok=True)
+        errors = process.communicate(timeout=120)[1]
+        assert process.returncode == 0, errors
+        assert files_in(self.folder / "results") == files_in(self.folder / "unbroken")
+        return errors
+
+
+@pytest.fixture
+def scene(cli, write, tmp_path):
+    write("model/model.py", MODEL)
+    write("model/helper.py", "SD = 1\n")
+    write("model/noise.awk", "BEGIN { srand(seed); while (1) print rand() }\n")
+    cli("run", write("model/exp.yaml", CONFIG), "--jobs", 1, "--out", "unbroken")
+    with contextlib.ExitStack() as stack:
+        yield Scene(tmp_path, stack)
+
+
+@pytest.mark.parametrize("how", ["Ctrl-C", "kill -9"])
+def test_a_stopped_run_leaves_no_process_and_resumes(scene, how):
+    process = scene.start_and_hold()
+    family = psutil.Process(process.pid).children(recursive=True)
+    if how == "Ctrl-C":
+        os.killpg(process.pid, signal.SIGINT)
+        assert "Traceback" not in process.communicate(timeout=60)[1]
+        assert process.returncode == 130
+    else:
+        process.kill()
+    wait_until(lambda: not any(is_running(one.pid) for one in family))
+    scene.hold.unlink()
+    assert "exp: 0 of" not in scene.finish(scene.start())
+
+
+def test_a_killed_worker_is_replaced(scene):
+    process = scene.start_and_hold()
+    next(child for child in psutil.Process(process.pid).children() if "LokyProcess" in " ".join(child.cmdline())).kill()
+    assert "a worker process died" in scene.finish(process)
+
+
+def test_two_runs_into_one_folder_take_turns(scene):
+    first = scene.start_and_hold()
+    second = scene.start()
+    assert "another run is writing" in second.stderr.readline()
+    scene.hold.unlink()
+    assert first.wait(120) == 0
+    scene.finish(second)
+
+
+def test_a_cluster_without_the_users_files_gives_the_same_bytes_though_a_worker_dies(scene, tmp_path):
+    def dask(*words):
+        elsewhere = tmp_path / "elsewhere"
+        elsewhere.mkdir(exist_ok=True)
+        command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", str(tmp_path / "scheduler.json")]
+        environment = scene.environment | {"TMPDIR": str(elsewhere)}
+        return scene.keep(subprocess.Popen(command, cwd=elsewhere, env=environment, stderr=subprocess.DEVNULL))
+
+    def address():
+        with contextlib.suppress(OSError, ValueError):
+            return json.loads((tmp_path / "scheduler.json").read_text())["address"]
+
+    dask("scheduler", "--port", "0")
+    scene.hold.touch()
+    process = scene.start("--scheduler", wait_until(address))
+    assert "exp: 0 of 40" in process.stderr.readline()
+    (tmp_path / "model").rename(tmp_path / "out of reach")  # the config has been read, and no worker has started
+    victim, _ = (dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2))
+    wait_until(lambda: len(list(tmp_path.glob("results/exp/replications/*/*.csv"))) >= 3)  # so both have worked
+    victim.kill()
+    scene.finish(process)
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        error = cli("run", "chen_iid", "--scheduler", address, status=2).stderr
+    assert f"--scheduler: {address}: cannot reach a Dask scheduler" in error

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rsbench.procedures import BWM
+from rsbench.stats.mirrored_bootstrap import CyclePool
+from tests import twins
+from tests.helpers import decide, replicate
+
+
+@given(seed=st.integers(0, 1000), runs=st.integers(1, 3), gulp=st.integers(1, 60))
+def test_the_pool_and_the_bootstrap_equal_their_twins(seed, runs, gulp):
+    first, second = np.random.default_rng(seed).integers(0, 3, (2, runs, 60)).astype(float)  # with many ties
+    pool, expected = CyclePool(runs), []
+    for before in range(0, 60, gulp):
+        pool.extend(first[:, before : before + gulp].copy(), second[:, before : before + gulp].copy(), before)
+        for difference in first - second:
+            expected += twins.cycles(difference[: before + gulp])[len(twins.cycles(difference[:before])) :]
+    assert pool.sums[: pool.size : 2].tolist() == [cycle.sum() for cycle in expected]
+    assert pool.lengths[: pool.size : 2].tolist() == [len(cycle) for cycle in expected]
+    sums = [np.pad(one.cumsum(axis=1), ((0, 0), (1, 0))) for one in (first, second)]
+    fast = pool.bootstrap_sd(*sums, 60, 20, np.random.SFC64(seed).state["state"]["state"])
+    assert fast == pytest.approx(twins.bootstrap_sd(expected, 60, 20, np.random.SFC64(seed)))
+
+
+@pytest.mark.parametrize("confirmations", [1, 2, 3])
+def test_a_plain_loser_goes_after_its_confirmations(confirmations):
+    worse = np.tile([5.0, -1.0], 500)
+    outcome, used = decide(BWM(n0=100, gulp=10, confirmations=confirmations), [worse, np.zeros(1000)], 1)
+    assert (outcome.best, outcome.capped, used) == (1, False, [90 + 10 * confirmations] * 2)
+
+
+def test_without_cycles_there_is_no_rejection():
+    outcome, used = decide(BWM(n0=10, gulp=7, max_run_length=100), [np.ones(100), np.zeros(100)], 1)
+    assert (outcome.best, outcome.capped, used) == (1, True, [100, 100])
+
+
+def test_the_paper_counts_one_systems_observations():
+    problem = {"process": "ar1", "phi": 0.5, "k": 2, "configuration": "SC", "delta": 0.3}
+    rows = replicate(problem, {"name": "bwm", "runs": 3, "n0": 50, "gulp": 50}, 10)
+    assert (rows.observations == 2 * rows.paper_observations).all()
+    assert (rows.paper_observations % 150 == 0).all()

@@ -1,0 +1,103 @@
+"""Slow, plain versions of the kernels, written straight from the formulas."""
+
+import math
+
+import numpy as np
+from scipy import stats
+
+
+def variance(series, m, estimator):
+    """An estimate of the variance constant, and its degrees of freedom."""
+    x, n, b = np.asarray(series, float), len(series), len(series) // m
+    batches = x[: b * m].reshape(b, m)
+    if estimator == "batch_means":
+        return m * batches.mean(axis=1).var(ddof=1), b - 1
+    if estimator == "overlapping":
+        windows = np.array([x[j : j + m].mean() for j in range(n - m + 1)])
+        return n * m / ((n - m + 1) * (n - m)) * ((windows - x.mean()) ** 2).sum(), 3 * (b - 1) // 2
+    j = np.arange(1, m + 1)
+    bridges = j * batches.mean(axis=1, keepdims=True) - batches.cumsum(axis=1)
+    if estimator == "weighted_area":
+        weights = math.sqrt(840) * (3 * (j / m) ** 2 - 3 * j / m + 0.5)
+        return np.mean((bridges @ weights / m**1.5) ** 2), b
+    area = 12 / ((m**3 - m) * b) * (bridges.sum(axis=1) ** 2).sum()
+    if estimator == "area":
+        return area, b
+    between = (b - 1) * variance(x, m, "batch_means")[0] if b > 1 else 0
+    return (between + b * area) / (2 * b - 1), 2 * b - 1
+
+
+def kn_family(name, series, delta, confidence, n0, m=None, estimator=None):
+    """The choice of kn, kn+ or kn++, and each system's observations."""
+    k, sums = len(series), np.cumsum(series, axis=1)
+    beta = (1 - confidence) / (k - 1) if name == "kn" else 1 - confidence ** (1 / (k - 1))
+    alive, used, r, due = list(range(k)), [0] * k, n0, n0
+    while True:
+        if r == due:
+            if name == "kn":
+                pairs, df = np.array([[np.var(a[:n0] - b[:n0], ddof=1) for a in series] for b in series]), n0 - 1
+            else:
+                own, dfs = zip(*(variance(one[:r], m, estimator) for one in series), strict=True)
+                pairs, df = np.add.outer(own, own), dfs[0]
+            h2 = df * ((2 * beta) ** (-2 / df) - 1)
+            if name == "kn++" and m * m > r:
+                due = (r // m + 1) * m
+            elif name == "kn++":
+                m = math.isqrt(r) + 1
+                due = m * m
+        for i in alive:
+            used[i] = r
+        bounds = np.maximum(0, h2 * pairs / (2 * delta) - delta * r / 2)
+        alive = [i for i in alive if not any(sums[i, r - 1] - sums[j, r - 1] > bounds[i, j] for j in alive)]
+        if len(alive) == 1:
+            return alive[0], used
+        r += 1
+
+
+def cycles(difference):
+    """The whole cycles of a series: pairs of consecutive runs, counted from its start."""
+    high = np.asarray(difference) > 0
+    runs = np.split(difference, np.flatnonzero(high[1:] != high[:-1]) + 1)
+    return [np.concatenate(runs[first : first + 2]) for first in range(0, len(runs) - 2, 2)]
+
+
+def bootstrap_sd(pool, length, resamples, words):
+    """Build every bootstrap series. Each 64-bit word holds two picks among the cycles and their mirrors."""
+    signed = [sign * cycle for cycle in pool for sign in (1, -1)]
+    means = []
+    for _ in range(resamples):
+        series = []
+        while len(series) < length:
+            for half in divmod(int(words.random_raw()), 2**32):
+                series.extend(signed[half * len(signed) >> 32])
+        means.append(np.mean(series[:length]))
+    return np.std(means, ddof=1)
+
+
+def pairwise_selection(batch_means, delta, confidence, r):
+    """Chen's §3.3 on ready batch means: the choice, and each system's batches."""
+    k = len(batch_means)
+    alive, used = list(range(k)), [0] * k
+    while True:
+        t = stats.t.ppf(1 - (1 - confidence) / (k - 1), r - 1)
+        mean, var = [one[:r].mean() for one in batch_means], [one[:r].var(ddof=1) for one in batch_means]
+        width = t * np.sqrt(np.add.outer(var, var) / r)
+        for i in alive:
+            used[i] = r
+        alive = [
+            i
+            for i in alive
+            if not any(mean[i] > mean[j] + width[i, j] or (width[i, j] < delta and mean[i] > mean[j]) for j in alive)
+        ]
+        best = min(alive, key=mean.__getitem__)
+        if len(alive) == 1:
+            return best, used
+        upper = mean[best] + stats.t.ppf(confidence, r - 1) * math.sqrt(var[best] / r)
+        r += min(max(1, math.ceil(2 * t**2 * var[i] / max(delta, mean[i] - upper) ** 2 - r)) for i in alive)
+
+
+def geyer_time(series):
+    x = np.asarray(series) - np.mean(series)
+    correlations = np.correlate(x, x, "full")[len(x) - 1 :] / (x @ x)
+    pairs = np.minimum.accumulate(correlations[0:-1:2] + correlations[1::2])
+    return 2 * pairs[pairs > 0].sum() - 1
