@@ -44,7 +44,9 @@ class Auto(Procedure):
         alive, evidence = np.arange(task.k), None
         streams.expect(lambda: np.full(task.k, contest.forecast(evidence) if evidence else FIRST_LOOK))
         while len(alive) > 1 and runs.grow(alive, self.max_run_length):
-            evidence = _assess(runs.buffers, runs.batches, runs.batch_size, runs.warmups, alive, runs.means, RESOLUTION * task.delta)
+            evidence = _assess(
+                runs.buffers, runs.batches, runs.batch_size, runs.warmups, alive, runs.means, RESOLUTION * task.delta
+            )
             losers = contest.losers(evidence)
             if losers.any():
                 streams.stop(alive[losers])
@@ -91,7 +93,9 @@ class _Evidence(NamedTuple):
 
 
 @kernel
-def _assess(buffers: Floats, batches: int, batch_size: int, warmups: Ints, alive: Ints, means: Floats, resolution: float) -> _Evidence:
+def _assess(
+    buffers: Floats, batches: int, batch_size: int, warmups: Ints, alive: Ints, means: Floats, resolution: float
+) -> _Evidence:
     """Update the survivors' warm-ups and means, and estimate their errors."""
     k, count = len(means), len(alive)
     lengths, variances, times, doubts, skews, slowness = np.empty((6, count))

@@ -16,9 +16,9 @@ from rsbench.stats.constants import rinott
 from rsbench.stats.mcb import mcb_intervals, smallest_of_others
 from rsbench.systems.streams import Streams
 
-_TOO_NARROW = (
-    "a width relative to the best first-stage mean, {:.3g}, cannot be reached within max_run_length; "
-    "for a mean near zero use an absolute width"
+_NEAR_ZERO = (
+    "the best first-stage mean was within two standard errors of zero, and a width relative to a mean near zero "
+    "is unreliable; use an absolute width"
 )
 
 
@@ -44,7 +44,9 @@ class BatchMCB(Procedure):
 
     def run(self, streams: Streams, task: Task) -> Outcome:
         first = batched_first_stage(streams, self.batches * self.batch_size, self.batches, "batch_means")
-        zone = self.indifference_zone(task.delta, first.means.min())
+        best = first.means.argmin()
+        zone = self.indifference_zone(task.delta, first.means[best])
+        near_zero = first.means[best] ** 2 <= 4 * first.variances[best] / first.length
         required = required_lengths(first, rinott(task.k, task.confidence, first.df), zone)
         second = second_stage(streams, first, required, self.max_run_length, self.batch_size)
         if self.relative:  # the paper's interval, mirrored because smaller is better here
@@ -56,7 +58,7 @@ class BatchMCB(Procedure):
             int(second.means.argmin()),
             second.means,
             second.capped,
-            note=_TOO_NARROW.format(streams.sign * first.means.min() + 0) if second.capped and self.relative else "",
+            note=_NEAR_ZERO if self.relative and near_zero else "",
             intervals=intervals,
             batches=second.lengths // self.batch_size,
             batch_sizes=np.full(task.k, self.batch_size),
