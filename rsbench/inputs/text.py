@@ -13,7 +13,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-ASSUMED_CODE_PAGE = "cp1252"
+MIXED = "utf-8 or else cp1252"  # for Windows files, and for UTF-8 with a stray byte from one
+
+
+def _as_code_page(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(MIXED, _as_code_page)
 
 
 def require_file(path: Path, most_bytes: int) -> None:
@@ -30,7 +38,7 @@ def require_file(path: Path, most_bytes: int) -> None:
 
 
 def detect_encoding(path: Path) -> str:
-    """The encoding that the file marks; else UTF-8 if it is valid; else Western Windows."""
+    """The encoding that the file marks; else UTF-8 if it is valid; else MIXED."""
     with path.open("rb") as file:
         block = file.read(1 << 16)
         for mark, encoding in _MARKS:
@@ -47,13 +55,16 @@ def detect_encoding(path: Path) -> str:
                 block = file.read(1 << 20)
             decoder.decode(b"", final=True)
         except UnicodeDecodeError:
-            return ASSUMED_CODE_PAGE
+            return MIXED
     return "utf-8"
 
 
 def open_text(path: Path, encoding: str | None = None) -> TextIO:
-    """Open with any line endings. A byte that cannot be decoded becomes U+FFFD, never a digit."""
+    """Open with any line endings. A byte that cannot be decoded never becomes a digit."""
     try:
-        return path.open(encoding=encoding or detect_encoding(path), errors="replace")
+        encoding = encoding or detect_encoding(path)
+        if encoding == MIXED:
+            return path.open(encoding="utf-8", errors=MIXED)
+        return path.open(encoding=encoding, errors="replace")
     except LookupError:
         raise InputError(f"encoding: {encoding}: no such encoding") from None

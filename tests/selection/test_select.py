@@ -83,7 +83,7 @@ def test_a_capped_run_claims_nothing(cli):
 
 def test_the_answer_in_words_with_a_percentage_and_a_plot(cli, tmp_path):
     (FRAME[["a", "b"]] + 2).to_csv("out.csv", index=False)
-    flags = ["--goal", "max", "--delta", "10%", "--procedure", "batch-mcb", "--set", "batch_size=50"]
+    flags = ["--goal", "max", "--delta", "10%", "--procedure", "batch-mcb", "--set", "batch_size=300"]
     printed = " ".join(cli("select", "out.csv", *flags, "--plot", "answer.png").stdout.split())
     for expected in ("Best: a (largest mean)", "mean − max of the others", "by 10% of its mean", "at least 95%"):
         assert expected in printed

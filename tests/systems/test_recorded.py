@@ -37,6 +37,9 @@ VARIANTS = {
     "excel's hint": "sep=|\n" + CLEAN.replace(",", "|"),
     "spaces": CLEAN.replace(",", "  "),
     "minus signs": CLEAN.replace("-", "−"),
+    "a stray byte": CLEAN.encode().replace(b",b\n", b",b\xa0\n"),
+    "decomposed accents": CLEAN.replace("é", "e\u0301"),
+    "remarks": CLEAN.replace("\n", ",ok\n").replace("b,ok", "b,Remarks"),
     "long": "system,value\n" + "".join(f"café,{a}\nb,{b}\n" for a, b in ROWS),
     "long with an index": "rep,time,line\n" + "".join(f"{i},{a},café\n{i},{b},b\n" for i, (a, b) in enumerate(ROWS)),
     "long without a header": "".join(f"café,{a}\nb,{b}\n" for a, b in ROWS),
@@ -73,6 +76,11 @@ def test_an_index_is_left_out_with_a_notice(read, heading, values):
     content = f"{heading},a,b\n" + "".join(f"{x},{a},{b}\n" for x, (a, b) in zip(values, ROWS, strict=True))
     assert read(content) == {"a": A, "b": B}
     assert "left out" in read.notices[0]
+
+
+def test_a_misspelt_system_draws_a_notice(read):
+    assert read(VARIANTS["long"] + "B,1\n")["B"] == [1]
+    assert "row 82: 'B' has few rows" in read.notices[0]
 
 
 def test_columns_can_be_chosen_by_name_or_number(read):

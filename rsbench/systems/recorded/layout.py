@@ -1,6 +1,7 @@
 """From a file's first rows: where the table starts, and what each column is called and holds."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,8 +28,9 @@ class Layout:
         return self.header[column] if self.header and self.header[column] else f"column {column + 1}"
 
 
-def _clean(name: str) -> str:
-    name = " ".join(name.replace("\ufeff", "").replace("\u200b", "").split())
+def clean_name(name: str) -> str:
+    """Without padding, invisible marks, or the exponent that a workbook's numbers are given."""
+    name = " ".join(unicodedata.normalize("NFC", name).replace("\ufeff", "").replace("\u200b", "").split())
     return name.removesuffix("e0") if re.fullmatch(r"-?\d+\.\d+e0", name) else name
 
 
@@ -70,7 +72,7 @@ def find_layout(path: Path, sample: Sequence[Row], has_header: bool | None, noti
 
     if header is None:
         return Layout(None, max((len(cells) for _, cells in sample[first : first + 1]), default=0), numeric, first)
-    names = [_clean(cell) for cell in sample[header][1]]
+    names = [clean_name(cell) for cell in sample[header][1]]
     if all(len(cells) == len(names) + 1 and cells[-1].strip() for _, cells in sample[first:]) and _counts_rows(
         table[first:]
     ):

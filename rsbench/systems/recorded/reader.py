@@ -12,7 +12,7 @@ from rsbench.arrays import Floats, Ints
 from rsbench.errors import InputError
 from rsbench.inputs.sections import show, suggest
 from rsbench.systems.recorded import roles
-from rsbench.systems.recorded.layout import Layout, find_layout
+from rsbench.systems.recorded.layout import Layout, clean_name, find_layout
 from rsbench.systems.recorded.numerals import Notation, is_number
 from rsbench.systems.recorded.options import FileOptions
 from rsbench.systems.recorded.rows import Notify, Row, open_sheet
@@ -81,7 +81,7 @@ class _Table:
         repeating = [
             column
             for column, cells in texts.items()
-            if len(set(cells)) <= len(cells) / 2 and sum(map(is_number, cells)) < len(cells)
+            if len(set(cells)) <= len(cells) / 2 and not roles.holds_remarks(self.layout.name(column))
         ]
         if self.chosen:
             own = [column for column in headed + repeating if column in self.wanted]
@@ -136,7 +136,7 @@ class _Table:
         assert self.by is not None
         codes = {}
         for text in dict.fromkeys(cells):
-            name = " ".join(text.split())
+            name = clean_name(text)
             if not name or len(self.labels) > limits.SYSTEMS:
                 reason = f"over the limit of {limits.SYSTEMS:,} systems" if name else "the row names no system"
                 raise self._error(lines[cells.index(text)], self.by, text, reason)
@@ -188,6 +188,9 @@ class _Table:
                 )
             order = np.argsort(self.codes, kind="stable")
             groups = np.split(order, np.cumsum(np.bincount(self.codes))[:-1])
+            for name, rows in zip(self.labels, groups, strict=True):
+                if len(rows) < 10 and len(rows) < len(order) / len(groups) / 10:
+                    self.notify(f"{self.path}, row {self.lines[rows[0]]}: '{name}' has few rows; is it misspelt?")
             return {name: self._without_blanks(kept[0], rows) for name, rows in zip(self.labels, groups, strict=True)}
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise InputError(f"{self.path}: two columns are called '{twice}'; give each system its own name")

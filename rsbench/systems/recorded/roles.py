@@ -16,11 +16,16 @@ _INDEX_NAME = re.compile(
 _SYSTEM_NAME = re.compile(
     r"(system|design|scenario|alternative|policy|config|configuration|variant|option|variable)(id|name|no)?|name"
 )
+_REMARK_NAME = re.compile(r"(remark|note|comment|unit)s?|status|description")
 _VALUE_NAME = re.compile(r"values?|output|response|result|y")
 
 
 def names_systems(heading: str) -> bool:
     return bool(_SYSTEM_NAME.fullmatch(fold(heading)))
+
+
+def holds_remarks(heading: str) -> bool:
+    return bool(_REMARK_NAME.fullmatch(fold(heading)))
 
 
 def _counts(values: Floats) -> bool:

@@ -14,7 +14,7 @@ from typing import Any
 from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.inputs.sections import suggest
-from rsbench.inputs.text import ASSUMED_CODE_PAGE, detect_encoding, open_text, require_file
+from rsbench.inputs.text import MIXED, detect_encoding, open_text, require_file
 from rsbench.systems.recorded.options import FileOptions
 
 Row = tuple[int, list[str]]
@@ -41,8 +41,8 @@ def open_sheet(path: Path, options: FileOptions, one_series: bool, notify: Notif
     encoding = options.encoding or detect_encoding(path)
     with open_text(path, encoding) as file:
         lines = file.read(1 << 18).split("\n")[:200]
-    if encoding == ASSUMED_CODE_PAGE and not options.encoding and not "".join(lines).isascii():
-        notify(f"{path} is not UTF-8, so it was read as {encoding}; if names look wrong, give --encoding")
+    if encoding == MIXED:
+        notify(f"{path} is not UTF-8, so it was read as Windows' cp1252; if names look wrong, give --encoding")
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0])  # Excel's hint
     delimiter = declared[1] if declared else _find_delimiter(lines, one_series or options.decimal == ",")
     return Sheet(_text_rows(path, encoding, delimiter, skip_first=bool(declared)), delimiter)
