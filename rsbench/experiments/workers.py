@@ -9,9 +9,11 @@ import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
+from multiprocessing import resource_tracker
 
 import joblib
 import psutil
+from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from rsbench.errors import InputError, RsbenchError
 from rsbench.experiments import chunks
@@ -41,14 +43,14 @@ def compute_locally(jobs: Sequence[Job], processes: int) -> Computed:
         return
     try:
         with joblib.parallel_config("loky", initializer=_follow_parent, initargs=(os.getpid(),)):
-            yield from _dispatch(jobs, processes)
+            yield from _dispatch(jobs, processes, queued=2 * processes)  # with more, loky's own abort fails
     except BrokenExecutor:
         raise WorkerLost("a worker process died, perhaps killed for lack of memory") from None
 
 
-def _dispatch(jobs: Sequence[Job], processes: int) -> Computed:
+def _dispatch(jobs: Sequence[Job], processes: int, queued: int) -> Computed:
     parallel = joblib.Parallel(
-        processes, return_as="generator_unordered", batch_size=1, pre_dispatch="4*n_jobs", max_nbytes=None
+        processes, return_as="generator_unordered", batch_size=1, pre_dispatch=queued, max_nbytes=None
     )
     tasks = (joblib.delayed(compute_chunk)(number, *job, code_fingerprint()) for number, job in enumerate(jobs))
     with contextlib.ExitStack() as stack:
@@ -65,6 +67,8 @@ def _ctrl_c_deferred() -> Iterator[None]:
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
+    for tracker in (resource_tracker, loky_tracker):  # starting one of these would lift the block
+        tracker.ensure_running()
     previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -105,7 +109,7 @@ def compute_on_cluster(jobs: Sequence[Job], address: str, warn: Callable[[str], 
             client.wait_for_workers(1)
         try:
             with joblib.parallel_config("dask"):
-                yield from _dispatch(jobs, -1)
+                yield from _dispatch(jobs, -1, queued=2000)  # enough for workers that join later
         except distributed.KilledWorker:
             raise WorkerLost("a chunk was lost with several workers in turn") from None
         except RsbenchError:

@@ -79,11 +79,14 @@ def varying(settings: Sequence[dict[str, Any]]) -> list[str]:
 
 
 def _telling_keys(settings: Sequence[dict[str, Any]]) -> list[str]:
-    """The keys that vary, without `max_run_length` if the others tell the settings apart."""
+    """The keys that vary, without the minor ones that the others make needless."""
     keys = varying(settings)
-    rest = [key for key in keys if key != "max_run_length"]
-    told_apart = len({str([one.get(key) for key in rest]) for one in settings}) == len(set(map(str, settings)))
-    return rest if told_apart else keys
+    derived = ["delta", "standard_error_at"] if settings[0].get("standard_error_at") else []
+    for minor in ["max_run_length", *derived]:
+        rest = [key for key in keys if key != minor]
+        if len({str([one.get(key) for key in rest]) for one in settings}) == len(set(map(str, settings))):
+            keys = rest
+    return keys
 
 
 def _labels(cells: Sequence[CellResult], part: str) -> list[str]:

@@ -3,6 +3,7 @@
 import io
 import itertools
 import math
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -93,7 +94,9 @@ def _pcs_against_cost(cells: Sequence[CellResult]) -> Figure:
                 costs, pcs = ([float(row[key]) for row in set_up.knpp_rows()] for key in ("observations", "pcs"))
                 axes.plot(costs, pcs, "k*", markersize=8, label="published KN++")
         axes.axhline(own[0]["confidence"], color="grey", linestyle=":", label="nominal")
-        axes.set(title=title[:45], xlabel="total observations", ylabel="PCS")
+        if len({cell["problem"] for cell in own}) > 1:  # the same queues, started in different ways
+            title = f"{own[0]['process']} k={own[0]['k']} {own[0]['configuration']}"
+        axes.set(title=textwrap.fill(title, 36, max_lines=2), xlabel="total observations", ylabel="PCS")
         log_axis(axes, "x")
     if len(problems) > len(shown):
         figure.suptitle(f"The first {len(shown)} of {len(problems)} problems")

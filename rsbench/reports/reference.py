@@ -39,7 +39,7 @@ def reference_tables(wrap: bool) -> list[Table]:
             first, *rest = textwrap.wrap(meaning, 70) if wrap else [meaning]
             rows += [[key, _default(info), first], *(["", "", line] for line in rest)]
         summary = (inspect.getdoc(model) or "").partition("\n")[0]
-        tables.append(Table(title, ["key", "default", "meaning"], rows, [summary], labels=3))
+        tables.append(Table(f"{title}. {summary}", ["key", "default", "meaning"], rows, labels=3))
     return tables
 
 

@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -42,8 +43,12 @@ def _markdown(table: Table) -> str:
     return "\n\n".join([f"### {table.title}", table.grid("pipe"), *table.notes]) + "\n"
 
 
-_GREEK = {"α": "alpha", "γ": "gamma", "δ": "delta", "ε": "varepsilon", "ζ": "zeta", "θ": "theta", "λ": "lambda",
-          "μ": "mu", "ρ": "rho", "σ": "sigma", "φ": "phi", "χ": "chi"}  # fmt: skip
+def _greek_name(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    return name.title() if letter.isupper() else name.lower()
+
+
+_GREEK = {letter: _greek_name(letter) for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}
 _SYMBOLS = {"±": r"\pm", "×": r"\times", "≥": r"\geq", "≤": r"\leq", "−": "-", "→": r"\to", "√": r"\surd", "′": "'",
             "²": "^2", "⁴": "^4", "⁵": "^5", "₀": "_0", "<": "<", ">": ">", "|": "|", "†": r"\dagger"}  # fmt: skip
 _LATEX = str.maketrans(

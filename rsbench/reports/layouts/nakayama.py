@@ -34,17 +34,18 @@ _NOTES = [
 
 
 def tables(title: str, cells: Sequence[CellResult]) -> tuple[list[Table], list[CellResult]]:
-    own = [cell for cell in cells if cell["procedure"] in NATURAL_TIME and cell.variance_constants]
+    """Only for a study of these procedures alone: among others they belong in one general table."""
+    if not all(cell["procedure"] in NATURAL_TIME and cell.variance_constants for cell in cells):
+        return [], list(cells)
     made = []
-    for (width, rate), part in group(own, lambda cell: (cell["width"], cell["lambda"])).items():
+    for (width, rate), part in group(cells, lambda cell: (cell["width"], cell["lambda"])).items():
         labels = zip(part, problem_labels(part), procedure_labels(part), strict=True)
         rows = [[problem, procedure, *_figures(cell, part)] for cell, problem, procedure in labels]
         heading = f"{title}: {width} width" + (f", λ = {rate:g}" if rate else "")
         made.append(Table(heading, _HEADER, rows, footnotes(part), labels=2))
     if made:
         made[-1].notes += _NOTES
-    taken = set(map(id, own))
-    return made, [cell for cell in cells if id(cell) not in taken]
+    return made, []
 
 
 def _ratio(top: float | None, bottom: float | None) -> str:
