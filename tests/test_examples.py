@@ -51,6 +51,12 @@ def test_a_users_procedure_and_model_run_in_parallel_beside_ours(cli, examples):
     assert summary.observations[summary.round_length == 200].tolist() == [200 * (8 + 4 + 2), 400]
 
 
+def test_auto_fails_where_its_page_says_so(cli, examples):
+    summary = rsbench.run(examples / "deceptive.yaml", replications=30, jobs=1).set_index("problem")
+    assert summary.failed.sum() == 0
+    assert summary.pcs["rare disasters"] + 4 * summary.pcs_se["rare disasters"] < 0.95
+
+
 @pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block[10:50])
 def test_the_docs_show_what_the_commands_print(cli, examples, block):
     command, _, shown = block.partition("\n")

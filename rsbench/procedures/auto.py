@@ -119,7 +119,7 @@ def _assess(
         maturity[:] = length / PATIENCE
     best = means[alive].argmin()
     runaway = np.zeros(count, np.bool_)
-    if length >= PATIENCE and (maturity[best] >= 3):
+    if length >= PATIENCE and maturity[best] >= 3:
         worst_of_best = buffers[alive[best], batches // 4 : batches].max()
         for j, i in enumerate(alive):
             runaway[j] = maturity[j] < 1 and _runs_away(buffers[i, batches // 4 : batches], worst_of_best)

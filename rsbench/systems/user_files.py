@@ -153,9 +153,9 @@ def files_of(reference: str, folder: Path) -> list[str]:
 
 
 def installed_digest(reference: str) -> str:
-    """A hash of the file of a module that was imported by its name, for an installed one does not travel."""
+    """A hash of the file of an installed module; empty for the user's own files, which have their digest."""
     location, _ = split_reference(reference)
-    origin = getattr(sys.modules.get(location), "__file__", None)
+    origin = None if location in _imported else getattr(sys.modules.get(location), "__file__", None)
     return hashlib.sha256(Path(origin).read_bytes()).hexdigest() if origin and Path(origin).is_file() else ""
 
 
