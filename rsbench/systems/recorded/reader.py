@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+from array import array
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -101,8 +102,8 @@ class _Table:
 
     def read(self, rows: Iterator[Row], notation: Notation) -> None:
         width = self.layout.width
-        parts: dict[int, list[Floats]] = {column: [] for column in self.wanted}
-        numbers, codes = [], []
+        grown = {column: array("d") for column in self.wanted}  # these grow in place; joining chunks would copy
+        numbers, codes = array("q"), array("q")
         while chunk := list(itertools.islice(rows, _CHUNK_ROWS)):
             lines, cells = zip(*chunk, strict=True)
             columns = list(itertools.zip_longest(*cells, fillvalue=""))
@@ -113,15 +114,17 @@ class _Table:
                         f"{width}; does a number hold an unquoted comma?"
                     )
             columns += [("",) * len(chunk)] * (width - len(columns))
-            numbers.append(np.array(lines))
-            for column, own in parts.items():
+            numbers.extend(lines)
+            for column, own in grown.items():
                 values = notation.read_quickly(columns[column])
-                own.append(self._read_slowly(lines, column, columns[column], notation) if values is None else values)
+                if values is None:
+                    values = self._read_slowly(lines, column, columns[column], notation)
+                own.frombytes(values.tobytes())
             if self.by is not None:
-                codes.append(self._codes(lines, columns[self.by]))
-        self.lines: Ints = np.concatenate(numbers)
-        self.codes: Ints | None = np.concatenate(codes) if codes else None
-        self.columns = {column: np.concatenate(parts.pop(column)) for column in self.wanted}
+                codes.frombytes(self._codes(lines, columns[self.by]).tobytes())
+        self.lines: Ints = np.frombuffer(numbers, np.int64)
+        self.codes: Ints | None = np.frombuffer(codes, np.int64) if codes else None
+        self.columns: dict[int, Floats] = {column: np.frombuffer(own, np.float64) for column, own in grown.items()}
 
     def _read_slowly(self, lines: Sequence[int], column: int, cells: Sequence[str], notation: Notation) -> Floats:
         values = np.empty(len(cells))
