@@ -117,21 +117,20 @@ def progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
 
 
 class _ProgressLines:
+    """The time left comes from the later half of the run so far, because its start is spent compiling."""
+
     def __init__(self, name: str) -> None:
         self.name = name
-        self.started = self.shown = time.monotonic()
-        self.resumed_at: int | None = None
+        self.shown: list[tuple[float, int]] = []  # each line's time and count
 
     def __call__(self, done: int, wanted: int) -> None:
         now, line = time.monotonic(), f"{self.name}: {done:,} of {wanted:,} replications"
-        if self.resumed_at is None:
-            self.resumed_at = done
-        elif done == wanted:
-            line += f", in {timedelta(seconds=round(now - self.started))}"
-        elif now - self.shown >= _SECONDS_BETWEEN_LINES:
-            left = (now - self.started) * (wanted - done) / (done - self.resumed_at)
-            line += f", about {timedelta(seconds=round(left))} left"
-        else:
+        if self.shown and done == wanted:
+            line += f", in {timedelta(seconds=round(now - self.shown[0][0]))}"
+        elif self.shown and now - self.shown[-1][0] < _SECONDS_BETWEEN_LINES:
             return
-        self.shown = now
+        elif len(self.shown) > 1:
+            then, done_then = self.shown[len(self.shown) // 2]
+            line += f", about {timedelta(seconds=round((now - then) * (wanted - done) / (done - done_then)))} left"
+        self.shown.append((now, done))
         tell(line)
