@@ -117,7 +117,7 @@ def progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
 
 
 class _ProgressLines:
-    """The time left comes from the later half of the run so far, because its start is spent compiling."""
+    """A run starts by compiling, so the time left waits for 1% of it, and comes from the later half so far."""
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -129,8 +129,8 @@ class _ProgressLines:
             line += f", in {timedelta(seconds=round(now - self.shown[0][0]))}"
         elif self.shown and now - self.shown[-1][0] < _SECONDS_BETWEEN_LINES:
             return
-        elif len(self.shown) > 1:
-            then, done_then = self.shown[len(self.shown) // 2]
+        elif len(self.shown) > 1 and done >= wanted / 100:
+            then, done_then = self.shown[-(len(self.shown) // 2)]
             line += f", about {timedelta(seconds=round((now - then) * (wanted - done) / (done - done_then)))} left"
         self.shown.append((now, done))
         tell(line)
