@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 
+import distributed
 import psutil
 import pytest
 
@@ -124,7 +125,12 @@ def test_a_cluster_without_the_users_files_gives_the_same_bytes_though_a_worker_
     process = scene.start("--scheduler", wait_until(address))
     assert "exp: 0 of 40" in process.stderr.readline()
     (tmp_path / "model").rename(tmp_path / "out of reach")  # the config has been read, and no worker has started
+    assert "has no workers" in process.stderr.readline()
+    process.send_signal(signal.SIGSTOP)  # until both have joined, or the first might be given every chunk
     victim, _ = (dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2))
+    with distributed.Client(address()) as client:
+        client.wait_for_workers(2, timeout=120)
+    process.send_signal(signal.SIGCONT)
     wait_until(lambda: len(list(tmp_path.glob("results/exp/replications/*/*.csv"))) >= 3)  # so both have worked
     victim.kill()
     scene.finish(process)
