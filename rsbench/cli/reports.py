@@ -35,8 +35,9 @@ def table(results: Path, style: str) -> None:
 def check(results: Path) -> None:
     """Compare stored results with the published figures.
 
-    It fails if a figure differs by more than |z| = 4, if a run is partial or has failed replications, or
-    if nothing could be compared.
+    It fails if a figure differs by more than |z| = 4 from the published one or, for a known difference, from our
+    own; if a procedure misses a confidence that it claims; if a run is partial or has failed replications; or if
+    nothing could be compared.
     """
     from rsbench.experiments.results import find_results
     from rsbench.reports import check as checking

@@ -8,11 +8,14 @@ import numpy as np
 
 from rsbench.experiments.results import CellResult
 from rsbench.reports import published
-from rsbench.reports.comparison import Comparison, rounding_of, z_of_proportions, z_score
+from rsbench.reports.comparison import Comparison, of_means, of_proportions, rounding_of
 from rsbench.reports.formatting import Z95, group
 from rsbench.reports.published import REPLICATIONS, Row, SetUp
 
-_PCS_ROUNDING = 0.0005
+UNDEFINED_ESTIMATOR = (
+    "Table 4's KN++ points were published for the estimator B₃, which the paper does not define. "
+    "Ours may be another, so agreement here is weaker evidence than in Tables 1 to 3."
+)
 _CHEN_SELECTION = {"T": ("paper_observations", "observations"), "batches": ("total_batches", "batches")}
 _CHEN_COVERAGE = {
     "T": ("observations", "observations"),
@@ -23,25 +26,31 @@ _CHEN_COVERAGE = {
 
 
 def _proportion(source: str, name: str, label: str, cell: CellResult, printed: str) -> Comparison:
-    ours, theirs = cell[label.lower()], float(printed)
-    z = z_of_proportions(ours, cell["replications"], theirs, REPLICATIONS, _PCS_ROUNDING)
-    return Comparison(source, name, label, ours, theirs, z)
-
-
-def _mean_z(cell: CellResult, measure: str, theirs: float, their_error: float, rounding: float) -> float:
-    return z_score(cell[measure] - theirs, math.hypot(cell[f"{measure}_se"], their_error), rounding)
+    ours = cell[label.lower()] or 0.0
+    return of_proportions((source, name, label), ours, cell["replications"], float(printed), REPLICATIONS)
 
 
 def compare_bwm(set_up: SetUp, cell: CellResult, row: Row) -> list[Comparison]:
     source, name = f"Ma and Willemain, Table {set_up.table}", f"P={row['P']} M={row['M']} C={row['C']}"
-    theirs, rounding = float(row["observations"]), 0.5 * 10 ** (set_up.scale - set_up.decimals)
-    z = _mean_z(cell, "paper_observations", theirs, float(row["observations_hw95"]) / Z95, rounding)
-    reason = published.known_difference(row)
-    comparisons = [
-        _proportion(source, name, "PCS", cell, row["pcs"]),
-        Comparison(source, name, "observations", cell["paper_observations"], theirs, z),
-    ]
-    return [replace(comparison, known=bool(reason), remark=reason) for comparison in comparisons]
+    pcs = _proportion(source, name, "PCS", cell, row["pcs"])
+    ours = cell["paper_observations"] or 0.0, cell["paper_observations_se"] or 0.0
+    theirs = float(row["observations"]), float(row["observations_hw95"]) / Z95
+    count = of_means((source, name, "observations"), *ours, *theirs, 0.5 * 10 ** (set_up.scale - set_up.decimals))
+    if not (pinned := published.pinned(row)):
+        return [pcs, count]
+    # Both errors come from the pinned run, so that a spoilt run cannot excuse itself by a large error of its own.
+    replications, error = int(pinned["replications"]), float(pinned["observations_se"])
+    pins = (
+        of_proportions((source, name, "PCS"), pcs.ours or 0, cell["replications"], float(pinned["pcs"]), replications),
+        of_means(
+            (source, name, "observations"),
+            ours[0],
+            error * math.sqrt(replications / cell["replications"]),
+            float(pinned["observations"]),
+            error,
+        ),
+    )
+    return [replace(one, pin=pin, remark=pinned["reason"]) for one, pin in zip((pcs, count), pins, strict=True)]
 
 
 def knpp_curves(set_up: SetUp, cells: Sequence[CellResult]) -> list[list[CellResult]]:
@@ -56,7 +65,7 @@ def pcs_on_curve(curve: Sequence[CellResult], observations: float) -> float | No
     costs = [cell["observations"] for cell in curve]
     if not costs[0] <= observations <= costs[-1]:
         return None
-    return float(np.interp(math.log(observations), np.log(costs), [cell["pcs"] for cell in curve]))
+    return float(np.interp(math.log(observations), np.log(costs), [cell["pcs"] or 0 for cell in curve]))
 
 
 def compare_knpp(set_up: SetUp, curve: Sequence[CellResult]) -> Iterator[Comparison]:
@@ -69,19 +78,20 @@ def compare_knpp(set_up: SetUp, curve: Sequence[CellResult]) -> Iterator[Compari
     low, high = (float(row["observations"]) for row in points)
     for row in points:
         name, cost, pcs = f"KN++ {row['row']}", float(row["observations"]), float(row["pcs"])
+        caveat = UNDEFINED_ESTIMATOR if row["estimator"] == "B3" else ""
         end = curve[0] if cost < curve[0]["observations"] else curve[-1]
         if len(curve) == 1 and (end["observations"] > low if cost == low else end["observations"] < high):
             yield Comparison(source, name, "PCS", None, pcs, None, "A KN++ point needs a sweep of batch sizes.")
         elif (ours := pcs_on_curve(curve, cost)) is not None:
             count = min(cell["replications"] for cell in curve)
-            z = z_of_proportions(ours, count, pcs, REPLICATIONS, _PCS_ROUNDING)
-            yield Comparison(source, name, f"PCS at {cost:,.0f}", ours, pcs, z)
+            point = of_proportions((source, name, f"PCS at {cost:,.0f}"), ours, count, pcs, REPLICATIONS)
+            yield replace(point, remark=caveat)
         else:
-            rounding = 0.5 * 10 ** (set_up.scale - 2)
-            z = _mean_z(end, "observations", cost, end["observations_sd"] / math.sqrt(REPLICATIONS), rounding)
-            remark = "The KN++ sweep does not bracket this point, so its nearer end is compared."
-            yield _proportion(source, name, "PCS", end, row["pcs"])
-            yield Comparison(source, name, "observations", end["observations"], cost, z, remark)
+            their_error, rounding = end["observations_sd"] / math.sqrt(REPLICATIONS), 0.5 * 10 ** (set_up.scale - 2)
+            names = source, name, "observations"
+            point = of_means(names, end["observations"], end["observations_se"], cost, their_error, rounding)
+            yield replace(_proportion(source, name, "PCS", end, row["pcs"]), remark=caveat)
+            yield replace(point, remark="The KN++ sweep does not bracket this point, so its nearer end is compared.")
 
 
 def _chen_means(
@@ -89,8 +99,8 @@ def _chen_means(
 ) -> Iterator[Comparison]:
     for label, (measure, column) in measures.items():
         theirs, error = float(row[column]), float(row[f"{column}_sd"]) / math.sqrt(REPLICATIONS)
-        z = None if cell[f"{measure}_se"] is None else _mean_z(cell, measure, theirs, error, rounding_of(row[column]))
-        yield Comparison(source, name, label, cell[measure], theirs, z)
+        ours = cell[measure] or 0.0, cell[f"{measure}_se"] or 0.0
+        yield of_means((source, name, label), *ours, theirs, error, rounding_of(row[column]))
 
 
 def compare_with_papers(cells: Sequence[CellResult]) -> Iterator[Comparison]:

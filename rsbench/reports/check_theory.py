@@ -8,7 +8,8 @@ from scipy import special
 
 from rsbench.experiments.results import CellResult
 from rsbench.reports import published
-from rsbench.reports.comparison import LIMIT, Comparison, z_score
+from rsbench.reports.check_claims import against_nominal
+from rsbench.reports.comparison import LIMIT, Comparison, Yardstick
 from rsbench.reports.formatting import problem_labels, procedure_labels
 from rsbench.reports.published import has
 from rsbench.stats import constants
@@ -93,15 +94,8 @@ def compare_constants() -> Iterator[Comparison]:
         name = f"k={row['k']} confidence={row['confidence']}" + (f" df={row['df']}" if df else "")
         remark = f"A constant has no sampling error: |z| = {LIMIT:g} stands for a difference of {CONSTANT_TOLERANCE}."
         yield Comparison(
-            "Constants", name, row["constant"], ours, theirs, LIMIT * (ours - theirs) / CONSTANT_TOLERANCE, remark
+            "Constants", name, row["constant"], ours, theirs, Yardstick(CONSTANT_TOLERANCE / LIMIT), remark
         )
-
-
-def _against_nominal(source: str, name: str, cell: CellResult, measure: str, at_least: bool) -> Comparison:
-    nominal = cell["confidence"]
-    z = z_score(cell[measure] - nominal, math.sqrt(nominal * (1 - nominal) / cell["replications"]))
-    label = f"{measure} {'≥' if at_least else '='} nominal"
-    return Comparison(source, name, label, cell[measure], nominal, z, at_least=at_least)
 
 
 def _is_least_favourable(cell: CellResult) -> bool:
@@ -114,16 +108,16 @@ def _limits(name: str, cell: CellResult, cells: Sequence[CellResult]) -> Iterato
         "Nakayama 2006, limits",
         f"A run length may differ from its limit by {LIMIT_ALLOWANCE:.0%} before z counts.",
     )
-    yield _against_nominal(source, name, cell, "coverage", at_least=True)
+    yield against_nominal(source, name, cell, "coverage", at_least=True)
     known, limit = known_variance_length(cell), limiting_length(cell)
     assert known and limit
-    z = z_score(cell["observations"] - limit, cell["observations_se"], LIMIT_ALLOWANCE * limit)
-    yield Comparison(source, name, "δ²T/(γ²σ²)", cell["observations"] / known, limit / known, z, remark)
+    yardstick = Yardstick(cell["observations_se"] / known, LIMIT_ALLOWANCE * limit / known)
+    yield Comparison(source, name, "δ²T/(γ²σ²)", cell["observations"] / known, limit / known, yardstick, remark)
     if (twin := regenerative_twin(cell, cells)) and near_limit(twin):
         ratio, theirs = cell["observations"] / twin["observations"], limit / (limiting_length(twin) or known)
         error = ratio * math.hypot(*(one["observations_se"] / one["observations"] for one in (cell, twin)))
-        z = z_score(ratio - theirs, error, LIMIT_ALLOWANCE * theirs)
-        yield Comparison(source, name, "T over regenerative", ratio, theirs, z, remark)
+        yardstick = Yardstick(error, LIMIT_ALLOWANCE * theirs)
+        yield Comparison(source, name, "T over regenerative", ratio, theirs, yardstick, remark)
 
 
 def compare_with_theory(cells: Sequence[CellResult]) -> Iterator[Comparison]:
@@ -132,8 +126,8 @@ def compare_with_theory(cells: Sequence[CellResult]) -> Iterator[Comparison]:
         name = f"{problem}, {procedure}"
         normal = cell["process"] == "normal" and all(cell.variances) and not cell["capped"]
         if normal and cell["procedure"] == "dudewicz-dalal" and _is_least_favourable(cell):
-            yield _against_nominal("Exact results", name, cell, "pcs", at_least=False)
+            yield against_nominal("Exact results", name, cell, "pcs", at_least=False)
         elif normal and has(cell, procedure="batch-mcb", width="absolute"):
-            yield _against_nominal("Exact results", name, cell, "joint", at_least=True)
+            yield against_nominal("Exact results", name, cell, "joint", at_least=True)
         elif cell["procedure"] in NATURAL_TIME and near_limit(cell):
             yield from _limits(name, cell, cells)

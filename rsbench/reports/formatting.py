@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from rsbench.experiments.results import CellResult
+from rsbench.reports.comparison import proportion_error
 
 Z95 = 1.96
 Key = TypeVar("Key", bound=Hashable)
@@ -49,9 +50,7 @@ def share(cell: CellResult, count: str) -> str:
 def below_nominal(cell: CellResult, measure: str) -> bool:
     """Whether a proportion is more than two standard errors below the confidence, the error taken there."""
     nominal = cell["confidence"]
-    return cell[measure] is not None and cell[measure] < nominal - 2 * math.sqrt(
-        nominal * (1 - nominal) / cell["replications"]
-    )
+    return cell[measure] is not None and cell[measure] < nominal - 2 * proportion_error(nominal, cell["replications"])
 
 
 BELOW_NOMINAL = "! more than two standard errors below the nominal confidence."

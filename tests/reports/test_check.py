@@ -1,6 +1,7 @@
 """The check passes what is right, and can fail."""
 
 import math
+import re
 import shutil
 
 import pandas as pd
@@ -9,11 +10,12 @@ import pytest
 import rsbench
 from rsbench.reports import published
 from rsbench.reports.check import check
-from rsbench.reports.comparison import z_of_proportions, z_score
+from rsbench.reports.comparison import of_proportions, z_of_proportions, z_score
 from tests.helpers import ROOT
 
 TABLE_1 = {"process": "ar1", "phi": 0.9, "k": 10, "configuration": "MDM", "delta": {"standard_error_at": 1000}}
 BWM = {"name": "bwm", "n0": 500, "gulp": 500, "p_value": 0.05, "runs": 4, "confirmations": 1}
+KNPP = {"name": "kn++", "n0": 1000, "batch_size": [10, 25, 250, 500]}
 NORMAL = {"process": "normal", "k": 5, "configuration": "SC", "delta": 0.2}
 
 
@@ -26,20 +28,43 @@ def checked(tmp_path, problem, procedure):
     ("problem", "procedure", "fault"),
     [
         (TABLE_1, BWM, {"tails": 2}),
-        (
-            TABLE_1,
-            {"name": "kn++", "n0": 1000, "batch_size": [10, 25, 250, 500]},
-            {"batch_size": 1, "estimator": "batch_means", "grow_batches": False},
-        ),
+        (TABLE_1, KNPP, {"estimator": "batch_means"}),
+        (TABLE_1, KNPP, {"estimator": "overlapping"}),
+        (TABLE_1, KNPP, {"n0": 4000}),
+        (TABLE_1, KNPP, {"batch_size": 2}),
         (NORMAL, {"name": "qin-select", "initial_batches": 180}, {"normality_df": 3}),
     ],
-    ids=["two-tailed BWM", "KN++ with batches of 1", "QIN with 3 degrees of freedom"],
+    ids=lambda value: str(*value.items()) if len(value) == 1 else "",
 )
-def test_a_wrong_reading_is_rejected_where_the_right_one_passes(tmp_path, problem, procedure, fault):
+def test_a_wrong_reading_is_rejected_where_the_right_one_passes(cli, tmp_path, problem, procedure, fault):
     assert checked(tmp_path, problem, procedure).passed
-    wrong = checked(tmp_path, problem, procedure | fault)
-    assert wrong.verdicts["FAIL"] > 0
-    assert not wrong.passed
+    assert checked(tmp_path, problem, procedure | fault).verdicts["FAIL"] > 0
+    cli("check", tmp_path, status=1)
+
+
+@pytest.mark.parametrize("reading", [{"grow_batches": False}, {"estimator": "area"}, {"n0": 500}], ids=str)
+def test_table_1_cannot_tell_these_readings_from_ours_as_the_docs_say(tmp_path, reading):
+    assert checked(tmp_path, TABLE_1, KNPP | reading).verdicts["ok"] == 2
+
+
+def test_a_run_with_few_replications_is_weak_and_says_what_it_could_see(cli):
+    cli("run", "chen_iid", "--replications", 50, "--jobs", 1)
+    weak = cli("check", "results").stdout
+    assert "PASSED (weak)" in weak
+    assert "weak: 50 replications against the papers' 1,000" in weak
+    full = cli("check", ROOT / "results/chen_iid").stdout
+    assert "weak" not in full
+    seen = [float(re.search(r"median cell: PCS ([\d.]+)", text)[1]) for text in (weak, full)]
+    assert seen[0] > 2 * seen[1]
+
+
+@pytest.mark.parametrize("theirs", [0.7, 0.95, 1.0])
+def test_the_detectable_difference_is_where_the_verdict_turns(theirs):
+    def compared(ours):
+        return of_proportions(("", "", ""), ours, 300, theirs, 1000)
+
+    least = compared(theirs).detectable
+    assert [compared(theirs - factor * least).verdict for factor in (0.99, 1.01)] == ["ok", "FAIL"]
 
 
 def test_a_cell_with_other_parameters_is_not_compared(tmp_path):
@@ -56,19 +81,20 @@ def test_z_allows_for_rounding_and_for_a_published_100_percent():
     assert z_of_proportions(0.98, 1000, 1, 1000, 0) == pytest.approx(-0.02 / math.sqrt(0.99 * 0.01 * 0.002))
 
 
-def test_only_table_3_with_one_or_two_runs_is_listed_as_different():
+def test_the_known_differences_are_table_3_with_one_or_two_runs_and_one_cell_of_table_4():
     listed = [row for row in published.rows("ma_willemain_bwm") if published.known_difference(row)]
-    assert {(row["table"], row["M"]) for row in listed} <= {("3", "1"), ("3", "2")}
+    others = [
+        [row[key] for key in ("table", "P", "M", "C")] for row in listed if row["table"] != "3" or int(row["M"]) > 2
+    ]
+    assert (len(listed), others) == (13, [["4", "0.1", "1", "1"]])
 
 
-def test_the_stored_results_cover_every_published_figure_and_miss_only_what_the_docs_say():
+def test_the_stored_results_cover_every_published_figure_and_pass():
     folders = sorted(path.parent for path in ROOT.glob("results/*/manifest.json"))
     verdict = check([rsbench.load_results(folder) for folder in folders])
     compared = [one for own in verdict.comparisons.values() for one in own if one.z is not None]
-    assert not verdict.faults
-    assert [(one.source, one.cell, one.measure) for one in compared if one.verdict == "FAIL"] == [
-        ("Ma and Willemain, Table 4", "P=0.1 M=1 C=1", "observations")
-    ]
+    assert verdict.passed
+    assert "77 of 90 match, 13 are known to differ." in verdict.conclusion()
     assert sum(one.measure.startswith("PCS at") for one in compared) == 8
     assert len({(one.source, one.cell) for one in compared if one.cell.startswith("P=")}) == 90
     assert len({(one.source, one.cell, one.measure) for one in compared if "Chen" in one.source}) == 28 * 3 + 3 * 5
@@ -86,10 +112,42 @@ def test_the_stored_results_cover_every_published_figure_and_miss_only_what_the_
     ],
 )
 def test_altered_results_fail_under_any_name(cli, tmp_path, name, column, factor):
+    folder = spoilt(tmp_path, name, "replications > 0", **{column: lambda values: values * factor})
+    assert "FAILED" in cli("check", folder, status=1).stdout
+
+
+def spoilt(tmp_path, name, rows, **changes):
     folder = shutil.copytree(
         ROOT / "results" / name, tmp_path / "renamed", ignore=shutil.ignore_patterns("replications")
     )
-    cli("check", folder)
+    assert check([rsbench.load_results(folder)]).passed
     table = pd.read_csv(folder / "summary.csv")
-    table.assign(**{column: table[column] * factor}).to_csv(folder / "summary.csv", index=False)
-    assert "FAILED" in cli("check", folder, status=1).stdout
+    for column, change in changes.items():
+        table.loc[table.eval(rows), column] = change(table[column]) if callable(change) else change
+    table.to_csv(folder / "summary.csv", index=False)
+    return folder
+
+
+KNOWN = "p_value == 0.1 and runs == 1 and confirmations == 1"
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "changes"),
+    [
+        ("gkmn_mm1_light", KNOWN, {"pcs": 0.3}),
+        ("gkmn_mm1_light", KNOWN, {"pcs": None}),
+        ("gkmn_mm1_light", KNOWN, {"paper_observations": 30_000, "paper_observations_se": 1e6}),
+        ("gkmn_mm1_heavy", "runs == 2 and confirmations == 3", {"paper_observations": 100_000}),
+        ("league", "procedure == 'auto' and k == 10", {"pcs": 0.7}),
+        ("stress", "k == 100", {"pcs": 0.7}),
+        ("stress", "k == 100", {"pcs": None}),
+    ],
+    ids=str,
+)
+def test_a_spoilt_known_difference_or_claim_fails(cli, tmp_path, name, rows, changes):
+    assert " FAIL\n" in cli("check", spoilt(tmp_path, name, rows, **changes), status=1).stdout
+
+
+def test_a_rivals_miss_is_a_finding(cli, tmp_path):
+    printed = cli("check", spoilt(tmp_path, "league", "procedure == 'batch-mcb'", pcs=0.7)).stdout
+    assert re.search(r"batch-mcb .* 0.7000 .* finding", printed)

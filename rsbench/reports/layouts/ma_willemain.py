@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rsbench.experiments.results import CellResult
 from rsbench.reports import published
-from rsbench.reports.check_papers import knpp_curves, pcs_on_curve
+from rsbench.reports.check_papers import UNDEFINED_ESTIMATOR, knpp_curves, pcs_on_curve
 from rsbench.reports.formatting import Z95, estimate, figure, group, procedure_labels, share, varying
 from rsbench.reports.published import Row, SetUp
 from rsbench.reports.tables import Table
@@ -109,6 +109,8 @@ def _knpp_table(set_up: SetUp, curves: Sequence[Sequence[CellResult]]) -> Table:
         )
     header = ["KN++", f"observations (×{_POWERS[set_up.scale]})", "PCS", "published PCS"]
     notes = ["The paper does not give its batch sizes, so our PCS beside a published point is read off the sweep."]
+    if any(row["estimator"] == "B3" for row in set_up.knpp_rows()):
+        notes.append(UNDEFINED_ESTIMATOR)
     return Table(f"Table {set_up.table}, KN++ summary", header, rows, notes)
 
 

@@ -123,7 +123,12 @@ def chen_coverage_row(cell: CellResult) -> Row | None:
     return next((row for row in rows("chen_coverage") if has(cell, **_CHEN_COVERAGE[row["system"]])), None)
 
 
+def pinned(row: Row) -> Row | None:
+    """For a BWM cell that is known not to reproduce: our own figures, from configs/known_differences.yaml."""
+    keys = ("table", "P", "M", "C")
+    return next((one for one in rows("known_differences") if all(one[key] == row[key] for key in keys)), None)
+
+
 def known_difference(row: Row) -> str:
     """Why a BWM cell is known not to reproduce; empty for every other."""
-    keys = ("table", "P", "M", "C")
-    return next((one["reason"] for one in rows("known_differences") if all(one[key] == row[key] for key in keys)), "")
+    return (pinned(row) or {}).get("reason", "")
