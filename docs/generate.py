@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rsbench import load_results
-from rsbench.reports import plots
+from rsbench.reports import drawing, plots
 from rsbench.reports.reference import reference_tables
 from rsbench.reports.tables import render
 
@@ -17,6 +17,6 @@ To change it, change those and run `make rendered`.
 """
 
 (DOCS / "parameters.md").write_text(INTRODUCTION + render(reference_tables(wrap=False), "markdown"), "utf-8")
-with plots.style():
+with drawing.style():
     figure = plots.league_plot(load_results(DOCS.parent / "results/league").cells)
-    (DOCS / "league.png").write_bytes(plots.png(figure))
+    (DOCS / "league.png").write_bytes(drawing.png(figure))

@@ -1,165 +1,192 @@
-"""The plots of an experiment. They need no screen, and a user's names are never read as mathematics."""
+"""The plots of an experiment. Each panel is an image of its own, so that a page can fit them to any screen."""
 
-import io
 import itertools
-import math
 import textwrap
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
-import matplotlib
-from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rsbench.experiments.results import CellResult, Results
 from rsbench.reports.check_papers import compare_with_papers
-from rsbench.reports.formatting import Z95, by_problem, group, problem_labels, procedure_labels
+from rsbench.reports.drawing import log_axis, look, png, style
+from rsbench.reports.formatting import Z95, by_problem, group, problem_labels, procedure_labels, setting, varying
 from rsbench.reports.layouts import league
 from rsbench.reports.published import SET_UPS
 
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#8c564b")
-_MARKERS = "osD^vP<X>"
-_MOST_PANELS = 24
+_MOST_PANELS = 30
+_MOST_LABELS = 12  # in one panel; a larger sweep is split over several
+_SHORT_KEYS = {"batch_size": "m", "p_value": "P", "runs": "M", "confirmations": "C", "initial_batches": "b0"}
 
 
-@contextmanager
-def style() -> Iterator[None]:
-    settings = {
-        "text.parse_math": False, "font.size": 9, "axes.titlesize": 9, "axes.spines.top": False,
-        "axes.spines.right": False, "legend.frameon": False, "figure.constrained_layout.use": True,
-        "savefig.dpi": 120,
-    }  # fmt: skip
-    with matplotlib.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # names in other scripts, or very long
-        yield
+@dataclass(frozen=True)
+class Plot:
+    """Panels that share a caption and a legend, as PNG images by title."""
+
+    caption: str
+    panels: list[tuple[str, bytes]]
+    legend: bytes | None = None
 
 
-def look(index: int) -> dict[str, Any]:
-    return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+def _panel(title: str, x: str, y: str, wide: bool = False) -> Axes:
+    """Margins are fixed, because finding them would take longer than the drawing."""
+    figure = Figure((5.4, 3.9) if wide else (3.7, 3.0))
+    axes = figure.add_axes((0.13, 0.12, 0.83, 0.79) if wide else (0.19, 0.16, 0.77, 0.71))
+    axes.set(xlabel=x, ylabel=y)
+    axes.set_title(textwrap.fill(title, 70 if wide else 44, max_lines=2), y=1.0)
+    axes.locator_params(nbins=5)
+    return axes
 
 
-def log_axis(axes: Axes, which: str) -> None:
-    """A logarithmic axis with plain numbers."""
-    axes.set(**{f"{which}scale": "log"})
-    axis = getattr(axes, f"{which}axis")
-    low, high = axis.get_view_interval()
-    if high / low < 4:
-        axis.set_major_locator(ticker.MaxNLocator(4))
-    else:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high / low < 60 else (1,)))
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 100 else f"{value:.3g}"))
-    axis.set_minor_formatter(ticker.NullFormatter())
+def _png(axes: Axes) -> bytes:
+    assert isinstance(axes.figure, Figure)
+    return png(axes.figure)
 
 
-def _panels(count: int, most_columns: int = 4) -> tuple[Figure, list[Axes]]:
-    columns = min(count, most_columns)
-    rows = math.ceil(count / columns)
-    figure = Figure((max(6.5, 3.0 * columns), 0.8 + (3.4 if rows == 1 else 2.4) * rows))
-    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+def _plot(caption: str, panels: Sequence[Axes]) -> Plot:
+    handles = {label: handle for one in panels for handle, label in zip(*one.get_legend_handles_labels(), strict=True)}
+    columns = 2 if max(map(len, handles)) < 22 else 1
+    legend = Figure((3.7, 0.1 + 0.2 * -(-len(handles) // columns)))
+    legend.legend(handles.values(), handles, loc="upper left", ncols=columns, borderaxespad=0, labelspacing=0.4)
+    return Plot(caption, [(axes.get_title(), _png(axes)) for axes in panels], png(legend))
 
 
-def _legend(figure: Figure) -> None:
-    handles = {
-        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(
-        handles.values(), handles, loc="outside lower center", ncols=4 if max(map(len, handles), default=0) < 25 else 2
-    )
+def _points(
+    axes: Axes, xs: Sequence[float], ys: Sequence[float], errors: Iterable[Sequence[float]], **kind: object
+) -> None:
+    """Points with error bars, given as half-widths across and upwards. One line draws all the bars, for speed."""
+    bars: list[tuple[float, float]] = []
+    gap = (float("nan"),) * 2
+    for x, y, across, up in zip(xs, ys, *errors, strict=True):
+        bars += [(x - across, y), (x + across, y), gap, (x, y - up), (x, y + up), gap]
+    axes.plot(*zip(*bars, strict=True), color=kind["color"], linewidth=0.7)
+    axes.plot(xs, ys, **({"linestyle": "", "markersize": 4} | kind))  # type: ignore[arg-type]
 
 
-def _errors(cells: Sequence[CellResult], measure: str) -> list[float]:
-    return [Z95 * (cell[f"{measure}_se"] or 0) for cell in cells]
+def _cells(axes: Axes, cells: Sequence[CellResult], x: str, y: str, **kind: object) -> None:
+    errors = ([Z95 * (cell[f"{key}_se"] or 0) for cell in cells] for key in (x, y))
+    _points(axes, [cell[x] for cell in cells], [cell[y] for cell in cells], errors, **kind)
 
 
-def _pcs_against_cost(cells: Sequence[CellResult]) -> Figure:
-    problems = group(
-        cells,
-        lambda cell: str({**cell.problem, "problem": None, "start": None} if cell["configuration"] else cell.problem),
-    )
-    shown = list(problems.values())[:_MOST_PANELS]
-    figure, panels = _panels(len(shown))
+def _nominal(axes: Axes, confidence: float) -> None:
+    axes.axhline(confidence, color="grey", linestyle=":", label="nominal")
+
+
+def _label_sweep(axes: Axes, cells: Sequence[CellResult]) -> None:
+    """Name each point by what sets it apart. Labels take turns below and above, and keep to their point by a line."""
+    keys = [key for key in varying([cell.procedure for cell in cells]) if key != "max_run_length"]
+    for place, cell in enumerate(sorted(cells, key=lambda cell: cell["observations"]) if keys else []):
+        words = (f"{_SHORT_KEYS.get(key, key)}={setting(cell.procedure.get(key))}" for key in keys)
+        axes.annotate(
+            " ".join(words).replace("estimator=", ""),
+            (cell["observations"], cell["pcs"]),
+            (4, -4) if place % 2 == 0 else (-4, 4),
+            textcoords="offset points",
+            fontsize=6.5,
+            rotation=-50,
+            rotation_mode="anchor",
+            horizontalalignment="left" if place % 2 == 0 else "right",
+            verticalalignment="center",
+        )
+
+
+def _parts(title: str, cells: Sequence[CellResult]) -> Iterator[tuple[str, Sequence[CellResult]]]:
+    """One problem's cells, split by procedure and then by a swept parameter until their labels fit a panel."""
+    swept = [own for own in group(cells, lambda cell: cell["procedure"]).values() if len(own) > 1]
+    if sum(map(len, swept)) <= _MOST_LABELS:
+        yield title, cells
+        return
+    keys = [key for key in varying([cell.procedure for cell in cells]) if key != "max_run_length"]
+    counts = {key: len({str(cell.procedure.get(key)) for cell in cells}) for key in keys}
+    key = "procedure" if "procedure" in keys else min(keys, key=counts.__getitem__, default="")
+    if not key or counts[key] == len(cells):
+        yield title, cells
+        return
+    for value, own in group(cells, lambda cell: setting(cell.procedure.get(key))).items():
+        yield from _parts(f"{title}, {value if key == 'procedure' else f'{_SHORT_KEYS.get(key, key)}={value}'}", own)
+
+
+def _pcs_against_cost(cells: Sequence[CellResult]) -> Plot:
+    problems = by_problem(cells)
+    titles = problem_labels([own[0] for own in problems])
+    parts = [part for title, own in zip(titles, problems, strict=True) for part in _parts(title, own)]
     names = list(dict.fromkeys(cell["procedure"] for cell in cells))
-    for axes, own, title in zip(panels, shown, problem_labels([own[0] for own in shown]), strict=True):
-        for name, points in group(own, lambda cell: cell["procedure"]).items():
-            costs, pcs = ([cell[measure] for cell in points] for measure in ("observations", "pcs"))
-            errors = _errors(points, "pcs"), _errors(points, "observations")
-            axes.errorbar(
-                costs, pcs, *errors, linestyle="", markersize=4, elinewidth=0.8, label=name, **look(names.index(name))
-            )
+    panels = []
+    for title, own in parts[:_MOST_PANELS]:
+        sweeps = group(own, lambda cell: cell["procedure"])
+        axes = _panel(title, "total observations", "PCS", wide=len(own) - len(sweeps) > 6)
+        for name, points in sweeps.items():
+            _cells(axes, points, "observations", "pcs", label=name, **look(names.index(name)))
+            _label_sweep(axes, points)
         for set_up in SET_UPS:
             if any(map(set_up.has_knpp, own)):
                 costs, pcs = ([float(row[key]) for row in set_up.knpp_rows()] for key in ("observations", "pcs"))
                 axes.plot(costs, pcs, "k*", markersize=8, label="published KN++")
-        axes.axhline(own[0]["confidence"], color="grey", linestyle=":", label="nominal")
-        if len({cell["problem"] for cell in own}) > 1:  # the same queues, started in different ways
-            title = f"{own[0]['process']} k={own[0]['k']} {own[0]['configuration']}"
-        axes.set(title=textwrap.fill(title, 36, max_lines=2), xlabel="total observations", ylabel="PCS")
+        _nominal(axes, own[0]["confidence"])
+        axes.margins(0.2 if len(sweeps) < len(own) else 0.08)
         log_axis(axes, "x")
-    if len(problems) > len(shown):
-        figure.suptitle(f"The first {len(shown)} of {len(problems)} problems")
-    _legend(figure)
-    return figure
+        panels.append(axes)
+    shown = f" (the first {len(panels)} of {len(parts)} panels)" if len(parts) > len(panels) else ""
+    return _plot(f"PCS against total observations, with 95% error bars{shown}", panels)
 
 
 def league_plot(cells: Sequence[CellResult]) -> Figure:
     """Every entry of a league in one plot: the promise upwards, and the cost across."""
     entries, baseline = league.entries(cells)
-    figure, (axes,) = _panels(1)
-    figure.set_size_inches(8, 4.6)
+    figure = Figure((8, 5), layout="constrained")
+    axes = figure.add_subplot()
     for index, (name, own) in enumerate(group(entries, lambda entry: entry.procedure).items()):
         label = f"{name} ({sum(entry.rank is not None for entry in own)}/{len(own)})"
-        points = [entry.cost for entry in own], [entry.cell["pcs"] for entry in own]
-        errors = _errors([entry.cell for entry in own], "pcs")
-        axes.errorbar(
-            *points,
-            errors,
-            linestyle="",
-            markersize=5,
-            elinewidth=0.6,
-            label=label,
-            zorder=20 - index,
-            alpha=0.6 if index else 1,
-            **look(index),
-        )
-    for nominal in {entry.cell["confidence"] for entry in entries}:
-        axes.axhline(nominal, color="black", linestyle=":", label="nominal")
+        errors = [0.0] * len(own), [Z95 * entry.cell["pcs_se"] for entry in own]
+        costs, pcs = [entry.cost for entry in own], [entry.cell["pcs"] for entry in own]
+        _points(axes, costs, pcs, errors, label=label, zorder=20 - index, alpha=0.6 if index else 1, **look(index))
+    for confidence in {entry.cell["confidence"] for entry in entries}:
+        _nominal(axes, confidence)
     axes.set(xlabel=f"total observations, relative to {baseline}", ylabel="probability of correct selection")
     axes.set_title("A point for each problem; in brackets, the problems on which the confidence holds")
     log_axis(axes, "x")
-    _legend(figure)
+    figure.legend(loc="outside lower center", ncols=4)
     return figure
 
 
-def _against_published(cells: Sequence[CellResult]) -> Figure | None:
-    compared = [one for one in compare_with_papers(cells) if one.ours is not None]
-    if not compared:
-        return None
-    measures = group(compared, lambda one: one.measure.partition(" at ")[0])
-    figure, panels = _panels(len(measures), 3)
-    for axes, (measure, own) in zip(panels, measures.items(), strict=True):
+def _against_published(cells: Sequence[CellResult]) -> Iterator[Plot]:
+    compared = [one for one in compare_with_papers(cells) if one.z is not None]
+    panels = []
+    for measure, own in group(compared, lambda one: one.measure.partition(" at ")[0]).items():
+        axes = _panel(measure, "published", "ours")
         for verdict, points in group(own, lambda one: one.verdict).items():
-            index = ["ok", "FAIL", "known difference"].index(verdict)
-            axes.plot(
-                [one.theirs for one in points],
-                [one.ours or 0 for one in points],
-                linestyle="",
-                markersize=4,
-                label=verdict,
-                **look(index),
+            errors = [Z95 * (one.their_error or 0) for one in points], [Z95 * (one.our_error or 0) for one in points]
+            kind = look(["ok", "FAIL", "known difference"].index(verdict))
+            _points(
+                axes, [one.theirs for one in points], [one.ours or 0 for one in points], errors, label=verdict, **kind
             )
         ends = [end(value for one in own for value in (one.theirs, one.ours or one.theirs)) for end in (min, max)]
         axes.plot(ends, ends, color="grey", linestyle=":", label="equal")
-        axes.set(title=measure, xlabel="published", ylabel="ours")
-        for which in "xy" if ends[1] > 4 * ends[0] else "":
+        for which in "xy" if ends[1] > 2 * ends[0] and ends[1] > 1 else "":
             log_axis(axes, which)
-    _legend(figure)
-    return figure
+        panels.append(axes)
+    if panels:
+        yield _plot("Ours against the published figures, with 95% error bars on both", panels)
 
 
-def _against_delta(cells: Sequence[CellResult]) -> Iterator[tuple[str, Figure]]:
+def _curves(
+    lines: dict[str, list[CellResult]], x: str, axis: str, measures: dict[str, str], title: str = ""
+) -> list[Axes]:
+    """A panel for each measure, and in it a line for each procedure."""
+    panels = []
+    for measure, name in measures.items():
+        axes = _panel(title or name, axis, name)
+        for index, (label, line) in enumerate(lines.items()):
+            ordered = sorted(line, key=lambda cell: cell[x])
+            _cells(axes, ordered, x, measure, linestyle="-", linewidth=1, label=label, **look(index))
+        for which in "xy" if measure == "observations" else "x":
+            log_axis(axes, which)
+        panels.append(axes)
+    return panels
+
+
+def _against_delta(cells: Sequence[CellResult]) -> Iterator[Plot]:
     """For each family of problems that differ only in δ. A line's first stage may change along with it."""
     families = group(
         cells, lambda cell: str([cell.problem | {"delta": None, "problem": None}, cell["width"], cell["lambda"]])
@@ -170,47 +197,42 @@ def _against_delta(cells: Sequence[CellResult]) -> Iterator[tuple[str, Figure]]:
         lines = group(family, lambda cell: str(cell.procedure))
         if all(len(line) == 1 for line in lines.values()):
             lines = group(family, lambda cell: str(cell.procedure | {"batch_size": None, "n0": None}))
-        figure, (left, right) = _panels(2)
-        figure.set_figwidth(8.5)
-        labels = procedure_labels([line[0] for line in lines.values()])
-        for index, (line, label) in enumerate(zip(lines.values(), labels, strict=True)):
-            line.sort(key=lambda cell: cell["delta"])
-            for axes, measure in ((left, "coverage"), (right, "observations")):
-                points = [cell["delta"] for cell in line], [cell[measure] for cell in line]
-                axes.errorbar(*points, _errors(line, measure), markersize=4, linewidth=1, label=label, **look(index))
-        left.axhline(family[0]["confidence"], color="grey", linestyle=":", label="nominal")
-        left.set(xlabel="δ", ylabel="simultaneous coverage")
-        right.set(xlabel="δ", ylabel="total observations")
-        for axes, which in ((left, "x"), (right, "x"), (right, "y")):
-            log_axis(axes, which)
-        _legend(figure)
+        labelled = dict(zip(procedure_labels([line[0] for line in lines.values()]), lines.values(), strict=True))
+        panels = _curves(
+            labelled, "delta", "δ", {"coverage": "simultaneous coverage", "observations": "total observations"}
+        )
         first = family[0]
+        _nominal(panels[0], first["confidence"])
         details = [
             first["process"],
             first["width"] and f"{first['width']} width",
             first["lambda"] and f"λ = {first['lambda']:g}",
         ]
-        yield f"Coverage and run length against δ: {', '.join(filter(None, details))}", figure
+        yield _plot(f"Coverage and run length against δ: {', '.join(filter(None, details))}", panels)
 
 
-def plots_of(results: Results) -> Iterator[tuple[str, bytes]]:
-    """Each plot that applies, as a caption and a PNG."""
+def _all_problems(cells: Sequence[CellResult]) -> Plot:
+    """One procedure on many problems, where a panel for each would hold a single point."""
+    axes = _panel("A point for each problem", "total observations", "PCS", wide=True)
+    for index, (confidence, own) in enumerate(group(cells, lambda cell: cell["confidence"]).items()):
+        _cells(axes, own, "observations", "pcs", label=f"{own[0]['procedure']} at {confidence:g}", **look(index))
+        _nominal(axes, confidence)
+    log_axis(axes, "x")
+    return _plot("PCS against total observations, with 95% error bars", [axes])
+
+
+def plots_of(results: Results) -> list[Plot]:
+    """Each plot that applies."""
     cells = [cell for cell in results.cells if cell["observations"]]
     scored = [cell for cell in cells if cell["pcs"] is not None]
+    problems = len(by_problem(scored))
     with style():
-        figures: list[tuple[str, Figure | None]] = []
-        if scored and results.config["layout"] == "league" and len(by_problem(scored)) > 1:
-            figures.append(("PCS against cost, on all the problems", league_plot(scored)))
-        if scored:
-            figures.append(("PCS against total observations, with 95% error bars", _pcs_against_cost(scored)))
-        figures.append(("Ours against the published figures", _against_published(cells)))
+        plots = list(_against_published(cells))
+        if results.config["layout"] == "league" and problems > 1:
+            plots.append(Plot("PCS against cost, on all the problems", [("The league", png(league_plot(scored)))]))
+        elif len(scored) == problems > 1:
+            plots.append(_all_problems(scored))
+        elif scored:
+            plots.append(_pcs_against_cost(scored))
         with_intervals = [cell for cell in scored if cell["coverage"] is not None]
-        for caption, figure in itertools.chain(figures, itertools.islice(_against_delta(with_intervals), _MOST_PANELS)):
-            if figure is not None:
-                yield caption, png(figure)
-
-
-def png(figure: Figure) -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", metadata={"Software": None})
-    return image.getvalue()
+        return plots + list(itertools.islice(_against_delta(with_intervals), _MOST_PANELS))

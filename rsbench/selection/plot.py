@@ -4,7 +4,7 @@ import io
 
 from matplotlib.figure import Figure
 
-from rsbench.reports.plots import look, style
+from rsbench.reports.drawing import look, style
 from rsbench.selection.result import Selection
 from rsbench.selection.wording import headline
 
@@ -15,7 +15,7 @@ def plot(selection: Selection, file_format: str) -> bytes:
     systems = sorted(selection.systems, key=lambda system: -system.observations)[:_MOST_SYSTEMS]
     systems.sort(key=lambda system: (system.mean or 0) * (1 if selection.goal == "min" else -1))
     with style():
-        figure = Figure((9, 1.6 + 0.3 * len(systems)))
+        figure = Figure((9, 1.6 + 0.3 * len(systems)), layout="constrained")
         panels = figure.subplots(1, 3 if systems[0].interval else 2, sharey=True)
         for place, system in enumerate(systems):
             colour = look(0)["color"] if system.in_contention else "grey"

@@ -62,7 +62,16 @@ def test_the_report_is_self_contained(cli, tmp_path, name, caption):
     page = (tmp_path / "page.html").read_text()
     assert caption in page
     assert "PCS against total observations" in page
-    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"#e0", "data:"}
+    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"#e0", "#top", "data:"}
+
+
+def test_the_report_opens_on_its_verdict_and_each_experiment_on_its_finding(cli, tmp_path):
+    cli("report", RESULTS / "gkmn_mm1_light", "--output", "page.html")
+    first_screen, section = (tmp_path / "page.html").read_text().split("<h2")
+    for expected in ("Check PASSED", "35 of 36 match", "Cells known to differ", 'href="#e0"'):
+        assert expected in first_screen
+    assert section.index("1 is known to differ") < section.index("<table") < section.index("<img")
+    assert "which the paper does not define" in section
 
 
 def test_a_folder_without_results_is_bad_input(cli):
