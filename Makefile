@@ -4,7 +4,8 @@ BIN := $(VENV)/bin
 RSBENCH := $(BIN)/rsbench
 
 QUICK := gkmn_ar1 gkmn_ma1 chen_iid chen_ar1 chen_ear1 chen_coverage two_stage_exact
-SLOW := gkmn_mm1_heavy gkmn_mm1_light goldsman_sts nakayama_batch_means nakayama_regenerative
+QUEUES := gkmn_mm1_heavy gkmn_mm1_light
+STUDIES := goldsman_sts nakayama_batch_means nakayama_regenerative
 AUTO := league stress
 
 .PHONY: run test lint regression reproduce rendered bench
@@ -20,18 +21,17 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-regression: $(VENV)/.installed  ## the papers' configs afresh, the slow ones at 100 replications, then the check
+regression: $(VENV)/.installed  ## the quick configs and some cells of the slow ones afresh, then the check
 	@out=$$(mktemp -d) && trap 'rm -rf "$$out"' EXIT && \
-	$(RSBENCH) run $(QUICK) --out "$$out" >/dev/null && \
-	$(RSBENCH) run $(SLOW) --out "$$out" --replications 100 >/dev/null && \
+	$(RSBENCH) run $(QUICK) $(wildcard .ci/*.yaml) --out "$$out" >/dev/null && \
 	$(RSBENCH) check "$$out"
 
 reproduce: $(VENV)/.installed  ## every shipped config in full, into results/
-	$(RSBENCH) run $(QUICK) $(SLOW) $(AUTO) --out results >/dev/null
+	$(RSBENCH) run $(QUICK) $(QUEUES) $(STUDIES) $(AUTO) --out results >/dev/null
 	$(MAKE) rendered
 
 rendered: $(VENV)/.installed  ## all that is made from results/ and from the parameters' declarations
-	for name in $(QUICK) $(SLOW) $(AUTO); do \
+	for name in $(QUICK) $(QUEUES) $(STUDIES) $(AUTO); do \
 	  $(RSBENCH) table results/$$name --format markdown > results/$$name/tables.md || exit; done
 	$(RSBENCH) report results --output results/report.html
 	$(BIN)/python docs/generate.py
