@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from rsbench import load_results
-from rsbench.reports import drawing, plots
+from rsbench.rendering import drawing
+from rsbench.rendering.tables import render
+from rsbench.reports import plots
 from rsbench.reports.reference import reference_tables
-from rsbench.reports.tables import render
 
 DOCS = Path(__file__).parent
 INTRODUCTION = """\

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rsbench.procedures.base import Outcome, Procedure, Task
     from rsbench.selection.engine import select
     from rsbench.selection.result import Selection, SystemResult
-    from rsbench.systems.streams import Streams
+    from rsbench.streams.base import Streams
 
 __version__ = "1.0.0"
 
@@ -51,7 +51,7 @@ _HOMES = {
     "select": "selection.engine",
     "Selection": "selection.result",
     "SystemResult": "selection.result",
-    "Streams": "systems.streams",
+    "Streams": "streams.base",
 }
 
 if not TYPE_CHECKING:

@@ -11,9 +11,9 @@ import psutil
 from rsbench.experiments.config import load_experiment
 from rsbench.experiments.replication import Replicator
 from rsbench.procedures import Task
-from rsbench.systems.seeds import Seed, key_of
-from rsbench.systems.sources import RecordedSource, SourceStreams
-from rsbench.systems.system import BuiltIn, stream_opener
+from rsbench.sampling.seeds import Seed, key_of
+from rsbench.simulators.system import BuiltIn, stream_opener
+from rsbench.streams.sources import RecordedSource, SourceStreams
 
 ROOT = Path(__file__).parents[1]
 RSBENCH = [sys.executable, "-m", "rsbench"]

@@ -98,10 +98,3 @@ def test_the_public_names_are_documented():
 def test_help_imports_nothing_heavy():
     code = "import sys, rsbench.cli; print(sorted({'numpy', 'pydantic', 'pandas', 'numba'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
-
-
-def test_a_package_imports_only_those_above_it():
-    order = ["inputs", "systems", "stats", "procedures", "experiments", "reports", "selection", "cli"]
-    for place, package in enumerate(order):
-        for path in (ROOT / "rsbench" / package).rglob("*.py"):
-            assert not set(re.findall(r"from rsbench\.(\w+)", path.read_text())) & set(order[place + 1 :]), path

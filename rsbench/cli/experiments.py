@@ -43,8 +43,8 @@ def run(
     from rsbench.experiments.config import load_experiment
     from rsbench.experiments.results import load_results
     from rsbench.experiments.runner import run_experiment
+    from rsbench.rendering.tables import render
     from rsbench.reports.layouts import tables_of
-    from rsbench.reports.tables import render
 
     with user_output_to_stderr():
         experiments = {config: load_experiment(config, replications=replications, seed=seed) for config in configs}

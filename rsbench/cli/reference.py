@@ -9,8 +9,8 @@ from rsbench.errors import BadValue, InputError
 @click.option("--format", "style", type=click.Choice(["text", "markdown"]), default="text", show_default=True)
 def list_(style: str) -> None:
     """Show the shipped configs, processes and procedures, with their parameters."""
+    from rsbench.rendering.tables import render
     from rsbench.reports.reference import reference_tables
-    from rsbench.reports.tables import render
 
     click.echo(render(reference_tables(wrap=style == "text"), style), nl=False)
 

@@ -24,8 +24,8 @@ def table(results: Path, style: str) -> None:
     RESULTS is one experiment's folder, or a folder of them.
     """
     from rsbench.experiments.results import find_results
+    from rsbench.rendering.tables import render
     from rsbench.reports.layouts import tables_of
-    from rsbench.reports.tables import render
 
     click.echo(render([table for one in find_results(results) for table in tables_of(one)], style), nl=False)
 
@@ -40,8 +40,8 @@ def check(results: Path) -> None:
     nothing could be compared.
     """
     from rsbench.experiments.results import find_results
+    from rsbench.rendering.tables import render
     from rsbench.reports import check as checking
-    from rsbench.reports.tables import render
 
     verdict = checking.check(find_results(results))
     click.echo(render(verdict.tables(), "text"))
@@ -56,8 +56,8 @@ def check(results: Path) -> None:
 )
 def report(results: Path, output: Path) -> None:
     """Write one self-contained HTML page of tables and plots."""
-    from rsbench.experiments.files import write_atomically
     from rsbench.experiments.results import find_results
+    from rsbench.files import write_atomically
     from rsbench.reports.page import page
 
     write_atomically(output, page(find_results(results)).encode())

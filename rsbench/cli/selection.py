@@ -15,7 +15,7 @@ from rsbench.cli.console import UNDECIDED, user_output_to_stderr
 from rsbench.errors import InputError
 
 if TYPE_CHECKING:
-    from rsbench.systems.streams import Streams
+    from rsbench.streams.base import Streams
 
 _PLOT_FORMATS = ("png", "svg", "pdf")
 
@@ -62,7 +62,7 @@ def select(files: tuple[str, ...], parameters: tuple[str, ...], style: str, plot
         selection = select_with(files, overrides, shared, options, own, _progress)
     click.echo(json.dumps(selection.to_dict(), indent=2) if style == "json" else str(selection))
     if plot:
-        from rsbench.experiments.files import write_atomically
+        from rsbench.files import write_atomically
         from rsbench.selection import plot as plotting
 
         write_atomically(plot, plotting.plot(selection, plot.suffix.lower()[1:]))

@@ -1,25 +1,14 @@
 """A cell: one problem with one procedure, each with its parameters fixed."""
 
-import hashlib
 from dataclasses import dataclass
-from functools import cache, cached_property
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
+from rsbench.fingerprint import code_fingerprint
 from rsbench.procedures.base import Task
 from rsbench.procedures.registry import NamedProcedure
-from rsbench.systems.seeds import digest
-from rsbench.systems.system import BuiltIn, System, UserSystem
-
-_COMPUTING_CODE = ("compiled.py", "systems/*.py", "stats/*.py", "procedures/*.py", "experiments/replication.py")
-
-
-@cache
-def code_fingerprint() -> str:
-    """A hash of the code that computes a replication."""
-    package = Path(__file__).parents[1]
-    files = [path for pattern in _COMPUTING_CODE for path in sorted(package.glob(pattern))]
-    return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)).hexdigest()
+from rsbench.sampling.seeds import digest
+from rsbench.simulators.system import BuiltIn, System, UserSystem
 
 
 @dataclass(frozen=True)

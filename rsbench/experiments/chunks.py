@@ -13,8 +13,9 @@ from typing import Any
 
 import pandas as pd
 
-from rsbench.experiments.files import write_atomically
-from rsbench.experiments.summary import AVERAGES, PROPORTIONS, to_csv
+from rsbench.experiments.summary import AVERAGES, PROPORTIONS
+from rsbench.files import write_atomically
+from rsbench.rendering.spreadsheets import to_csv
 
 _NUMBERS = ("replication", "choice", "capped", *PROPORTIONS, *AVERAGES)
 _TEXTS = ("signatures", "note", "error")

@@ -1,6 +1,6 @@
 """An experiment's config, validated whole and expanded into cells before anything is simulated."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_origin
@@ -8,7 +8,6 @@ from typing import Annotated, Any, Literal, get_origin
 from pydantic import Field
 
 from rsbench import limits
-from rsbench.errors import BadValue
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.problems import Problem, read_problems
 from rsbench.experiments.shipped import find_config
@@ -19,9 +18,10 @@ from rsbench.inputs.sweeps import expand, require_few
 from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.procedures.base import Procedure, Task
 from rsbench.procedures.registry import NamedProcedure
+from rsbench.procedures.suitability import require_cycles
+from rsbench.processes.models import PROCESS_KEYS
+from rsbench.simulators.system import System
 from rsbench.stats.constants import require_confidence
-from rsbench.systems.processes import PROCESS_KEYS
-from rsbench.systems.system import BuiltIn, System
 
 _Layout = Literal["papers", "general", "league"]
 _TAKEN = {*RESULT_COLUMNS, *PROCESS_KEYS, "problem", "process", "k", "configuration", "delta", "procedure",
@@ -178,17 +178,6 @@ def _require_match(problem: Problem, entry: _Entry) -> None:
         raise section.error("delta", f"a percentage needs a procedure with `width: relative`, and {name} has none")
     if problem.standard_error_at and entry.procedure.relative:
         raise section.error("delta", f"{name} has a relative width, so δ must be a fraction or a percentage")
-
-
-def require_cycles(procedure: Procedure, systems: Sequence[System]) -> None:
-    """Refuse a regenerative procedure on a system whose cycles are not known."""
-    for system in systems:
-        if procedure.needs_cycles and not system.regenerates:
-            if isinstance(system, BuiltIn):
-                reason = f"{system.process.name} never returns to a fixed state, so it has none; use sts-mcb"
-            else:
-                reason = f"system '{system.name}' does not say where they start; give it `regenerates_at`"
-            raise BadValue("name", f"it needs regenerative cycles, and {reason}")
 
 
 def _common_process(systems: tuple[System, ...]) -> str | None:

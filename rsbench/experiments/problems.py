@@ -13,8 +13,8 @@ from rsbench import limits
 from rsbench.inputs.parameters import Count, Delta, Goal, Number, Parameters, Share, is_percentage, spelled
 from rsbench.inputs.sections import Section
 from rsbench.inputs.sweeps import expand, require_few, swept_keys
-from rsbench.systems.processes import PROCESS_KEYS, Process, find_process
-from rsbench.systems.system import BuiltIn, System, read_system
+from rsbench.processes.models import PROCESS_KEYS, Process, find_process
+from rsbench.simulators.system import BuiltIn, System, read_system, system_entries
 
 _Configuration = Literal["LFC", "SC", "MDM"]
 _SYSTEM_LISTS = ("command", "files")
@@ -129,21 +129,6 @@ def _listed_systems(section: Section, folder: Path) -> Iterator[tuple[str, tuple
     for combination in itertools.product(*choices):
         labels, systems = zip(*combination, strict=True)
         yield " ".join(filter(None, labels)), systems
-
-
-def system_entries(section: Section) -> dict[str, Section]:
-    """The entries of `systems`, a list or a mapping, by name. Unnamed ones are numbered from 1."""
-    systems = section["systems"]
-    if not isinstance(systems, list | dict) or not 1 <= len(systems) <= limits.SYSTEMS:
-        raise section.error("systems", f"expected a list of from 2 to {limits.SYSTEMS:,} systems")
-    entries: dict[str, Section] = {}
-    for default, value in systems.items() if isinstance(systems, dict) else enumerate(systems, 1):
-        entry = section.section("systems", value)
-        name = entry.get("name", default)
-        if not isinstance(name, str | int) or str(name) in entries:
-            raise entry.error("name", "each system needs one name, which no other has")
-        entries[str(name)] = entry
-    return entries
 
 
 def _problem(section: Section, goal: str, process: Process | None, listed: tuple[System, ...], swept: str) -> Problem:

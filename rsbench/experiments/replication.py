@@ -8,11 +8,11 @@ import numpy as np
 from rsbench.errors import RsbenchError
 from rsbench.experiments.cells import Cell
 from rsbench.procedures.base import Outcome
+from rsbench.sampling.seeds import Seed, key_of
+from rsbench.simulators.generators import describe_exception
+from rsbench.simulators.system import stream_opener
 from rsbench.stats.mcb import smallest_of_others
-from rsbench.systems.generators import describe_exception
-from rsbench.systems.seeds import Seed, key_of
-from rsbench.systems.sources import SourceStreams
-from rsbench.systems.system import stream_opener
+from rsbench.streams.sources import SourceStreams
 
 Row = dict[str, Any]
 _ROUNDING = 1e-9  # a system that a configuration put δ away is not "less than δ" away

@@ -18,7 +18,10 @@ from rsbench.experiments.config import Experiment, load_experiment
 from rsbench.experiments.results import SUMMARY
 from rsbench.experiments.store import Store
 from rsbench.experiments.summary import summarise
-from rsbench.systems.system import UserSystem
+from rsbench.simulators.system import UserSystem
+from rsbench.workers.cluster import compute_on_cluster
+from rsbench.workers.local import compute_locally
+from rsbench.workers.tasks import Computed, Work, WorkerLost
 
 Progress = Callable[[int, int], None]  # replications done and wanted, in all cells
 _LOSSES_IN_A_ROW = 3  # of workers, with no chunk finished in between, before the run gives up
@@ -83,9 +86,9 @@ def run_experiment(
     if jobs is not None and not (jobs == -1 or 1 <= jobs <= 1024):
         raise InputError(f"jobs: {jobs}: must be from 1 to 1,024, or -1 for one on each core")
     if scheduler:
-        compute = partial(workers.compute_on_cluster, address=scheduler, warn=warn)
+        compute = partial(compute_on_cluster, address=scheduler, warn=warn)
     else:
-        compute = partial(workers.compute_locally, processes=joblib.cpu_count() if jobs in (None, -1) else jobs)
+        compute = partial(compute_locally, processes=joblib.cpu_count() if jobs in (None, -1) else jobs)
     wanted = experiment.settings.replications
     store = Store(folder, experiment, warn)
     cells = {cell.id: (cell, record) for cell, record in zip(experiment.cells, store.records, strict=True)}
@@ -121,7 +124,7 @@ def run_experiment(
 
 def _compute_all(
     pending: list[workers.Job],
-    compute: Callable[[list[workers.Job]], workers.Computed],
+    compute: Callable[[list[Work]], Computed],
     store: Store,
     report_left: Callable[[int], None],
 ) -> None:
@@ -130,13 +133,13 @@ def _compute_all(
     while pending:
         finished = set()
         try:
-            with contextlib.closing(compute(pending)) as results:
+            with contextlib.closing(compute([partial(workers.compute_chunk, *job) for job in pending])) as results:
                 for number, content in results:
                     cell, chunk = pending[number]
                     store.save_chunk(cell, chunk, content)
                     finished.add(number)
                     report_left(left := left - len(chunk))
-        except workers.WorkerLost as loss:
+        except WorkerLost as loss:
             losses = 1 if finished else losses + 1
             if losses == _LOSSES_IN_A_ROW:
                 raise

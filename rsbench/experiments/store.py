@@ -16,9 +16,9 @@ from rsbench.errors import InputError, RsbenchError
 from rsbench.experiments import chunks
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.config import Experiment
-from rsbench.experiments.files import remove_unfinished, write_atomically
 from rsbench.experiments.results import FORMAT_VERSION, MANIFEST, REPLICATIONS, SUMMARY, chunk_folder, read_manifest
 from rsbench.experiments.summary import summary_csv
+from rsbench.files import remove_unfinished, write_atomically
 
 
 class Store:

@@ -1,13 +1,13 @@
 """From the rows of single replications to summary.csv: one row for each cell."""
 
-import csv
-import io
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
+
+from rsbench.rendering.spreadsheets import as_csv_text, to_csv
 
 PROPORTIONS = ("pcs", "pgs", "coverage", "joint")
 AVERAGES = (
@@ -76,19 +76,3 @@ def summary_csv(records: Sequence[dict[str, Any]], summaries: Sequence[dict[str,
         values = record["problem"] | record["procedure"] | measures
         rows.append([as_csv_text(values.get(key)) for key in header])
     return to_csv([header, *rows]).encode()
-
-
-def as_csv_text(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        try:
-            float(value)
-        except ValueError:
-            return "'" + value
-    return value
-
-
-def to_csv(rows: Iterable[Iterable[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()

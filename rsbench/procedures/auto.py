@@ -17,7 +17,7 @@ from rsbench.arrays import Flags, Floats, Ints
 from rsbench.compiled import kernel
 from rsbench.procedures.base import Outcome, Procedure, Task, leader, require_first_stage
 from rsbench.stats.batch_analysis import analyse, warmup_batches
-from rsbench.systems.streams import Streams
+from rsbench.streams.base import Streams
 
 FIRST_LOOK = 64  # observations
 CAPACITY = 256  # batch means kept for each system

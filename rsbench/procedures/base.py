@@ -11,7 +11,7 @@ from rsbench import limits
 from rsbench.arrays import Floats, Ints
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count, Parameters
-from rsbench.systems.streams import Streams
+from rsbench.streams.base import Streams
 
 RunLimit = Annotated[
     Count, Field(ge=1, le=limits.RUN_LENGTH, description="The most observations in one run of one system.")

@@ -14,7 +14,7 @@ from rsbench.procedures.base import Outcome, Procedure, Task, require_first_stag
 from rsbench.procedures.two_stage import Width, batched_first_stage, required_lengths, second_stage
 from rsbench.stats.constants import rinott
 from rsbench.stats.mcb import mcb_intervals, smallest_of_others
-from rsbench.systems.streams import Streams
+from rsbench.streams.base import Streams
 
 _NEAR_ZERO = (
     "the best first-stage mean was within two standard errors of zero, and a width relative to a mean near zero "

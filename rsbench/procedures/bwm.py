@@ -18,7 +18,7 @@ from rsbench.inputs.parameters import Count, Share
 from rsbench.procedures.base import Outcome, Procedure, Task, leader, require_few_pairs, require_first_stage
 from rsbench.stats.mirrored_bootstrap import CyclePool
 from rsbench.stats.quantiles import t_quantile
-from rsbench.systems.streams import Streams
+from rsbench.streams.base import Streams
 
 DEFAULT_GULPS = 250  # the work grows as the square of the run length, so the default limit is modest
 MOST_SYSTEMS = 200

@@ -15,7 +15,7 @@ from rsbench.procedures.base import Outcome, Procedure, Task, require_first_stag
 from rsbench.procedures.two_stage import ChiSquareEstimator, batched_first_stage, required_lengths, second_stage
 from rsbench.stats.constants import dudewicz_dalal
 from rsbench.stats.estimators import require_batches
-from rsbench.systems.streams import Streams
+from rsbench.streams.base import Streams
 
 
 class DudewiczDalal(Procedure):

@@ -22,7 +22,7 @@ from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Outcome, Procedure, Task, require_few_pairs, require_first_stage
 from rsbench.procedures.screening import Race, h_squared
 from rsbench.stats.estimators import Estimator, estimate_variance, require_batches
-from rsbench.systems.streams import Streams
+from rsbench.streams.base import Streams
 
 
 class KN(Procedure):

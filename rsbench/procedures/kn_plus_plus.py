@@ -22,7 +22,7 @@ from rsbench.procedures.kn import KNPlus
 from rsbench.procedures.screening import Race, h_squared, scan
 from rsbench.stats.estimators import ESTIMATORS, OVERLAPPING, add_batches, degrees_of_freedom, from_tally
 from rsbench.stats.rebatching import tally_sizes
-from rsbench.systems.streams import Streams
+from rsbench.streams.base import Streams
 
 # The schedule holds r and the batch size at the next estimate, and r at the last. Once batches grow, the
 # next few sizes are tallied together: from FIRST_SIZE, which is 0 until then, up to END_SIZE.

@@ -18,7 +18,7 @@ from rsbench.inputs.parameters import Count, Share
 from rsbench.procedures.base import Outcome, Procedure, Task, require_first_stage
 from rsbench.stats.iid_tests import chi_square_normality, mean_and_variance, von_neumann
 from rsbench.stats.quantiles import t_quantile
-from rsbench.systems.streams import Streams, batch_means
+from rsbench.streams.base import Streams, batch_means
 
 CONSTANT_FROM = 16  # the batch size
 NEVER_PASSED = "the batch means did not pass QIN's tests within max_run_length"

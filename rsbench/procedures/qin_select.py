@@ -18,7 +18,7 @@ from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Outcome, Task, leader, require_few_pairs, require_first_stage
 from rsbench.procedures.qin import NEVER_PASSED, QIN, Batching
 from rsbench.stats.quantiles import t_quantile
-from rsbench.systems.streams import BLOCK, Streams
+from rsbench.streams.base import BLOCK, Streams
 
 
 class QINSelect(QIN):

@@ -28,7 +28,7 @@ from rsbench.stats.constants import gamma, gamma_bar, rinott
 from rsbench.stats.estimators import require_batches
 from rsbench.stats.mcb import mcb_intervals, smallest_of_others
 from rsbench.stats.regenerative import regenerative_variance
-from rsbench.systems.streams import Streams
+from rsbench.streams.base import Streams
 
 _Constant = Literal["gamma", "gamma_bar"]
 _NEAR_TIE = (

@@ -13,7 +13,7 @@ import numpy as np
 from rsbench.arrays import Floats, Ints
 from rsbench.compiled import kernel
 from rsbench.procedures.base import Outcome, leader
-from rsbench.systems.streams import Streams
+from rsbench.streams.base import Streams
 
 NO_PAIRS = np.empty((0, 0))
 Step = Callable[[Floats, Ints, int], None]

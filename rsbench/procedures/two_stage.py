@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from rsbench.arrays import Floats, Ints
 from rsbench.inputs.parameters import spelled
 from rsbench.stats.estimators import estimate_variance
-from rsbench.systems.streams import Streams
+from rsbench.streams.base import Streams
 
 _Width = Literal["absolute", "relative"]
 Width = Annotated[_Width, spelled(_Width)]

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from rsbench.experiments.results import Results
+from rsbench.rendering.tables import Table
 from rsbench.reports.check_claims import compare_with_claims
 from rsbench.reports.check_papers import compare_with_papers
 from rsbench.reports.check_theory import compare_constants, compare_with_theory
 from rsbench.reports.comparison import LIMIT, Comparison
 from rsbench.reports.formatting import figure, group
 from rsbench.reports.published import REPLICATIONS
-from rsbench.reports.tables import Table
 
 WEAK_BELOW = REPLICATIONS // 2  # replications; with fewer, our own error dwarfs the paper's
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from html import escape
 
 from rsbench.experiments.results import Results
+from rsbench.rendering.tables import render
 from rsbench.reports.check import Check, check
 from rsbench.reports.findings import finding
 from rsbench.reports.formatting import group
 from rsbench.reports.layouts import tables_of
 from rsbench.reports.plots import Plot, plots_of
-from rsbench.reports.tables import render
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 78rem;

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rsbench.experiments.results import CellResult, Results
+from rsbench.rendering.drawing import log_axis, look, png, style
 from rsbench.reports.check_papers import compare_with_papers
-from rsbench.reports.drawing import log_axis, look, png, style
 from rsbench.reports.formatting import Z95, by_problem, group, problem_labels, procedure_labels, setting, varying
 from rsbench.reports.layouts import league
 from rsbench.reports.published import SET_UPS

@@ -12,10 +12,10 @@ from rsbench.experiments.shipped import shipped_configs
 from rsbench.inputs.parameters import Parameters
 from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.procedures.registry import PROCEDURES
-from rsbench.reports.tables import Table
-from rsbench.systems.processes import PROCESSES
-from rsbench.systems.recorded import FileOptions
-from rsbench.systems.system import ProgramSettings, PythonSettings
+from rsbench.processes.models import PROCESSES
+from rsbench.records import FileOptions
+from rsbench.rendering.tables import Table
+from rsbench.simulators.system import ProgramSettings, PythonSettings
 
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤", "multiple_of": "a multiple of"}
 

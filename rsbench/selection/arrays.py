@@ -9,7 +9,7 @@ from rsbench import limits
 from rsbench.arrays import Floats
 from rsbench.errors import InputError
 from rsbench.inputs.sections import suggest
-from rsbench.systems.recorded import FileOptions, roles
+from rsbench.records import FileOptions, roles
 
 
 def frame_columns(frame: Any, options: FileOptions, notify: Callable[[str], None]) -> dict[str, Any]:

@@ -11,20 +11,20 @@ import numpy as np
 
 from rsbench import limits
 from rsbench.errors import InputError, RsbenchError, RsbenchWarning
-from rsbench.experiments.config import require_cycles
 from rsbench.inputs.parameters import is_percentage
 from rsbench.inputs.sections import Section
 from rsbench.procedures.base import Outcome, Procedure, Task
 from rsbench.procedures.registry import PROCEDURES, NamedProcedure
+from rsbench.procedures.suitability import require_cycles
+from rsbench.sampling.seeds import Seed, key_of, label_of
 from rsbench.selection import wording
 from rsbench.selection.request import SelectSettings, make_request
 from rsbench.selection.result import Selection, Status, SystemResult
+from rsbench.simulators.generators import describe_exception
+from rsbench.simulators.system import System, stream_opener
 from rsbench.stats.constants import require_confidence
-from rsbench.systems.generators import describe_exception
-from rsbench.systems.seeds import Seed, key_of, label_of
-from rsbench.systems.sources import SourceStreams
-from rsbench.systems.streams import OutOfData, Streams
-from rsbench.systems.system import System, stream_opener
+from rsbench.streams.base import OutOfData, Streams
+from rsbench.streams.sources import SourceStreams
 
 Watcher = Callable[[Streams], contextlib.AbstractContextManager[Any]]
 

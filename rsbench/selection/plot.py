@@ -4,7 +4,7 @@ import io
 
 from matplotlib.figure import Figure
 
-from rsbench.reports.drawing import look, style
+from rsbench.rendering.drawing import look, style
 from rsbench.selection.result import Selection
 from rsbench.selection.wording import headline
 

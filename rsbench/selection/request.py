@@ -8,13 +8,12 @@ from typing import Any
 from pydantic import Field
 
 from rsbench.errors import InputError
-from rsbench.experiments.problems import system_entries
 from rsbench.inputs.parameters import Count, Delta, Goal, Parameters, Share
 from rsbench.inputs.sections import Section, without_definitions
 from rsbench.inputs.yaml_reader import read_yaml
+from rsbench.records import FileOptions
 from rsbench.selection.systems import SystemReader
-from rsbench.systems.recorded import FileOptions
-from rsbench.systems.system import SimulatorSettings, System
+from rsbench.simulators.system import SimulatorSettings, System, system_entries
 
 _YAML = (".yaml", ".yml")
 

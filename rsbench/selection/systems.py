@@ -10,9 +10,9 @@ import numpy as np
 from rsbench.arrays import Floats
 from rsbench.errors import InputError
 from rsbench.inputs.sections import Section, show
+from rsbench.records import FileOptions, read_recorded
 from rsbench.selection.arrays import as_series, frame_columns
-from rsbench.systems.recorded import FileOptions, read_recorded
-from rsbench.systems.system import (
+from rsbench.simulators.system import (
     Function,
     Recorded,
     SimulatorSettings,

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Callable
 
 from rsbench.procedures.base import Outcome, Procedure, Task
-from rsbench.reports.tables import Table, render
+from rsbench.rendering.tables import Table, render
 from rsbench.selection.result import Selection, SystemResult
 
 NEEDS_DATA = (

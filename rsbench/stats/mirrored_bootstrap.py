@@ -11,7 +11,7 @@ import numpy as np
 
 from rsbench.arrays import Floats, Ints, Words
 from rsbench.compiled import kernel
-from rsbench.systems.variates import U, load, store, word
+from rsbench.sampling.variates import U, load, store, word
 
 
 class CyclePool:

@@ -12,7 +12,7 @@ import distributed
 import psutil
 import pytest
 
-from rsbench.experiments import workers
+from rsbench.workers import cluster
 from tests.helpers import files_in, is_running, start, wait_until
 
 # While the file that HOLD names exists, a replication after a worker's first ten waits.
@@ -137,7 +137,7 @@ def test_a_cluster_without_the_users_files_gives_the_same_bytes_though_a_worker_
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):
-    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

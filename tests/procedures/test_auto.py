@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from rsbench.procedures import Auto, Task
 from rsbench.procedures.auto import _eliminate
-from rsbench.systems.processes import AR1, MM1, Bernoulli, Normal
+from rsbench.processes.models import AR1, MM1, Bernoulli, Normal
 from tests.helpers import decide, process_streams, replicate, z_against
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rsbench
-from rsbench.systems.processes import MM1
+from rsbench.processes.models import MM1
 from tests.helpers import EVERY_PROCEDURE, process_streams, replicate
 
 pytestmark = pytest.mark.parametrize("procedure", EVERY_PROCEDURE, ids=lambda procedure: procedure["name"])

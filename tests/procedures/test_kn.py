@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from rsbench.procedures import KN, KNPlus, KNPlusPlus, Task
+from rsbench.processes.models import AR1
 from rsbench.stats import ESTIMATORS
-from rsbench.systems.processes import AR1
 from tests import twins
 from tests.helpers import process_streams, replicate, z_against
 

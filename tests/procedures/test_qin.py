@@ -6,8 +6,8 @@ from scipy import stats
 
 from rsbench.procedures import QINInterval, QINSelect, Task
 from rsbench.procedures.qin import schedule
+from rsbench.processes.models import AR1, Exponential, Normal
 from rsbench.stats import chi_square_normality, von_neumann
-from rsbench.systems.processes import AR1, Exponential, Normal
 from tests import twins
 from tests.helpers import decide, process_streams, recorded_streams, z_against
 

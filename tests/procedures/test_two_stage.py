@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from rsbench.procedures import STSMCB, BatchMCB, DudewiczDalal, RegenerativeMCB, Task
+from rsbench.processes.models import MM1, Normal
 from rsbench.stats import gamma, gamma_bar
-from rsbench.systems.processes import MM1, Normal
 from tests.helpers import decide, process_streams, replicate, z_against
 
 UNEQUAL = {

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import rsbench
-from rsbench.systems.processes import MM1
+from rsbench.processes.models import MM1
 from tests.helpers import process_streams
 
 QUEUES = process_streams([MM1(rho=rho) for rho in (0.45, 0.3, 0.4)]).read_rows(range(3), 6000).round(6)

@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rsbench import BadValue
+from rsbench.processes.models import AR1, MM1
 from rsbench.stats import ESTIMATORS, estimate_variance, regenerative_variance
 from rsbench.stats.batch_analysis import analyse, warmup_batches
 from rsbench.stats.estimators import WEIGHTED_AREA, add_batches
 from rsbench.stats.rebatching import tally_sizes
-from rsbench.systems.processes import AR1, MM1
 from tests import twins
 from tests.helpers import process_streams
 

@@ -1,8 +1,8 @@
 """Which tables an experiment gets. Each layout takes the cells that fit it; the general one takes the rest."""
 
 from rsbench.experiments.results import Results
+from rsbench.rendering.tables import Table
 from rsbench.reports.layouts import chen, general, league, ma_willemain, nakayama
-from rsbench.reports.tables import Table
 
 
 def tables_of(results: Results) -> list[Table]:

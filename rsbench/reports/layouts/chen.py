@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from rsbench.experiments.results import CellResult
+from rsbench.rendering.tables import Table
 from rsbench.reports import published
 from rsbench.reports.formatting import estimate, figure, group, procedure_labels
 from rsbench.reports.published import Row
-from rsbench.reports.tables import Table
 
 _CAPTIONS = {"2": "independent processes", "3": "AR(1) processes", "4": "EAR(1) processes"}
 _COVERAGE_ROWS = {

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 
 from rsbench.experiments.results import CellResult
+from rsbench.rendering.tables import Table
 from rsbench.reports.formatting import (
     BELOW_NOMINAL,
     estimate,
@@ -16,7 +17,6 @@ from rsbench.reports.formatting import (
     share,
     varying,
 )
-from rsbench.reports.tables import Table
 
 
 def _chosen(cell: CellResult) -> str:

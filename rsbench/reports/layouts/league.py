@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rsbench.experiments.results import CellResult
+from rsbench.rendering.tables import Table
 from rsbench.reports.formatting import (
     BELOW_NOMINAL,
     below_nominal,
@@ -14,7 +15,6 @@ from rsbench.reports.formatting import (
     problem_labels,
     procedure_labels,
 )
-from rsbench.reports.tables import Table
 
 
 @dataclass(frozen=True)

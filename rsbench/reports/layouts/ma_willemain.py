@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from rsbench.experiments.results import CellResult
+from rsbench.rendering.tables import Table
 from rsbench.reports import published
 from rsbench.reports.check_papers import UNDEFINED_ESTIMATOR, knpp_curves, pcs_on_curve
 from rsbench.reports.formatting import Z95, estimate, figure, group, procedure_labels, share, varying
 from rsbench.reports.published import Row, SetUp
-from rsbench.reports.tables import Table
 
 WHY_COUNTS_DIFFER = (
     "The paper counts one system's observations for BWM (M × the final run length) but all k systems' "

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from rsbench.experiments.results import CellResult
+from rsbench.rendering.tables import Table
 from rsbench.reports.check_theory import (
     NATURAL_TIME,
     first_stage,
@@ -21,7 +22,6 @@ from rsbench.reports.formatting import (
     share,
 )
 from rsbench.reports.layouts.general import footnotes
-from rsbench.reports.tables import Table
 
 _HEADER = ["problem", "procedure", "T₀", "coverage", "joint", "mean T", "sd", "median", "capped",
            "scaled T", "limit", "over regen.", "limit"]  # fmt: skip

@@ -8,10 +8,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsbench.arrays import Flags, Floats, Ints, Words
+from rsbench.arrays import Flags, Floats, Ints
 from rsbench.compiled import kernel
-from rsbench.systems import recursions
-from rsbench.systems.seeds import PROCEDURE_LABEL, Seed
+from rsbench.sampling.seeds import PROCEDURE_LABEL, Seed
 
 BLOCK = 1 << 14  # observations held at a time while a long stretch is summed
 Systems = Sequence[int] | Ints
@@ -142,35 +141,3 @@ def batch_means(values: Floats, size: int) -> Floats:
             total += value - first  # so that a constant's batch means are exactly that constant
         means[batch] = first + total / size
     return means
-
-
-class ProcessStreams(Streams):
-    """Built-in processes only: one kernel call reads them all."""
-
-    _NO_STARTS = np.empty(0, np.bool_)
-
-    def __init__(self, rows: Floats, labels: Words, seed: Seed, sign: float) -> None:
-        super().__init__(len(rows), seed, sign)
-        self._labels = labels
-        self._state = (rows, *recursions.start(rows, seed.key, seed.replication, labels, seed.run))
-
-    def _fill(self, system: int, n: int, starts: Flags) -> Floats:
-        self.counts[system] += n  # also the bounds check that the kernel lacks
-        values = np.empty(n)
-        recursions.fill(*self._state, system, self.sign, values, starts)
-        return values
-
-    def read(self, system: int, n: int) -> Floats:
-        return self._fill(system, n, self._NO_STARTS)
-
-    def read_cycles(self, system: int, n: int) -> tuple[Floats, Flags]:
-        starts = np.empty(n, np.bool_)
-        return self._fill(system, n, starts), starts
-
-    def read_rows(self, systems: Systems, n: int) -> Floats:
-        values = np.empty((len(systems), n))
-        recursions.fill_rows(*self._state, np.asarray(systems, np.int64), self.sign, values, self.counts)
-        return values
-
-    def _open(self, seed: Seed) -> Streams:
-        return ProcessStreams(self._state[0], self._labels, seed, self.sign)

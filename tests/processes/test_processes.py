@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rsbench.systems.processes import (
+from rsbench.processes.models import (
     AR1,
     EAR1,
     MA1,

@@ -12,11 +12,11 @@ from rsbench import limits
 from rsbench.arrays import Floats, Ints
 from rsbench.errors import InputError
 from rsbench.inputs.sections import show, suggest
-from rsbench.systems.recorded import roles
-from rsbench.systems.recorded.layout import Layout, clean_name, find_layout
-from rsbench.systems.recorded.numerals import Notation, is_number
-from rsbench.systems.recorded.options import FileOptions
-from rsbench.systems.recorded.rows import Notify, Row, open_sheet
+from rsbench.records import roles
+from rsbench.records.layout import Layout, clean_name, find_layout
+from rsbench.records.numerals import Notation, is_number
+from rsbench.records.options import FileOptions
+from rsbench.records.rows import Notify, Row, open_sheet
 
 _SAMPLE_CELLS, _CHUNK_ROWS = 5000, 500
 

@@ -4,7 +4,7 @@
 reads the numbers, and `reader` decides which columns are systems.
 """
 
-from rsbench.systems.recorded.options import FileOptions
-from rsbench.systems.recorded.reader import read_recorded
+from rsbench.records.options import FileOptions
+from rsbench.records.reader import read_recorded
 
 __all__ = ["FileOptions", "read_recorded"]

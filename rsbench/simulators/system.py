@@ -14,17 +14,19 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from rsbench import limits
 from rsbench.arrays import Floats
 from rsbench.errors import InputError
 from rsbench.inputs.parameters import Count, Number, Parameters
 from rsbench.inputs.sections import Section
-from rsbench.systems.generators import GeneratorSource
-from rsbench.systems.processes import PROCESS_KEYS, Process, find_process
-from rsbench.systems.programs import ProgramSource
-from rsbench.systems.seeds import Seed
-from rsbench.systems.sources import ProcessSource, RecordedSource, Source, SourceStreams
-from rsbench.systems.streams import ProcessStreams, Streams
-from rsbench.systems.user_files import UserFiles, files_of, installed_digest
+from rsbench.processes.models import PROCESS_KEYS, Process, find_process
+from rsbench.processes.streams import ProcessSource, ProcessStreams
+from rsbench.sampling.seeds import Seed
+from rsbench.simulators.generators import GeneratorSource
+from rsbench.simulators.programs import ProgramSource
+from rsbench.simulators.user_files import UserFiles, files_of, installed_digest
+from rsbench.streams.base import Streams
+from rsbench.streams.sources import RecordedSource, Source, SourceStreams
 
 Opener = Callable[[int, Seed], Source]  # from a system's label and a seed
 
@@ -264,3 +266,18 @@ def stream_opener(systems: Sequence[System], labels: Sequence[int], goal: str) -
         return [opener(label, seed) for opener, label in zip(openers, labels, strict=True)]
 
     return partial(SourceStreams, open_sources, sign=sign)
+
+
+def system_entries(section: Section) -> dict[str, Section]:
+    """The entries of `systems`, a list or a mapping, by name. Unnamed ones are numbered from 1."""
+    systems = section["systems"]
+    if not isinstance(systems, list | dict) or not 1 <= len(systems) <= limits.SYSTEMS:
+        raise section.error("systems", f"expected a list of from 2 to {limits.SYSTEMS:,} systems")
+    entries: dict[str, Section] = {}
+    for default, value in systems.items() if isinstance(systems, dict) else enumerate(systems, 1):
+        entry = section.section("systems", value)
+        name = entry.get("name", default)
+        if not isinstance(name, str | int) or str(name) in entries:
+            raise entry.error("name", "each system needs one name, which no other has")
+        entries[str(name)] = entry
+    return entries

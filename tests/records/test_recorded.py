@@ -3,7 +3,7 @@ import openpyxl
 import pytest
 
 from rsbench import InputError, limits
-from rsbench.systems.recorded import FileOptions, read_recorded
+from rsbench.records import FileOptions, read_recorded
 
 A, B = np.random.default_rng(0).normal(0, 2, (2, 40)).round(2).tolist()
 ROWS = list(zip(A, B, strict=True))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from tabulate import tabulate
 
-from rsbench.experiments.summary import as_csv_text, to_csv
+from rsbench.rendering.spreadsheets import as_csv_text, to_csv
 
 
 @dataclass

@@ -10,7 +10,7 @@ import numpy as np
 
 from rsbench.arrays import Flags, Floats, Ints, Words
 from rsbench.compiled import kernel
-from rsbench.systems.variates import State, exponential, gamma, load, normal, seeded, store, uniform
+from rsbench.sampling.variates import State, exponential, gamma, load, normal, seeded, store, uniform
 
 NORMAL, UNIFORM, EXPONENTIAL, LOGNORMAL, BERNOULLI, AR1, EAR1, MA1, MM1, MM1_COUNT = range(10)
 

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Number, Parameters, fold, match_name
 from rsbench.inputs.sections import Section
-from rsbench.systems import recursions
+from rsbench.processes import recursions
 
 Row = tuple[int, float, float, float, float]
 STEADY = math.nan

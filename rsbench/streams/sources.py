@@ -1,7 +1,7 @@
 """Streams over sources of any kind, one source for each system."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack
 
 import numpy as np
@@ -9,8 +9,8 @@ import numpy as np
 from rsbench import limits
 from rsbench.arrays import Flags, Floats, Ints
 from rsbench.errors import SimulatorError
-from rsbench.systems.seeds import Seed
-from rsbench.systems.streams import BLOCK, OutOfData, ProcessStreams, Streams, Systems
+from rsbench.sampling.seeds import Seed
+from rsbench.streams.base import BLOCK, OutOfData, Streams, Systems
 
 _NOTHING = np.empty(0)
 
@@ -91,23 +91,6 @@ class RecordedSource(Source):
     def make(self, wanted: int) -> Floats:
         self.fail(0, "the recorded output has ended")
         return _NOTHING
-
-
-class ProcessSource(Source):
-    """A built-in process among the user's own systems."""
-
-    def __init__(self, name: str, row: Sequence[float], label: int, seed: Seed) -> None:
-        super().__init__(name)
-        self._streams = ProcessStreams(np.array([row], np.float64), np.array([label], np.uint64), seed, 1.0)
-
-    def make(self, wanted: int) -> Floats:
-        return self._streams.read(0, wanted)
-
-    def ready(self, most: int) -> int:
-        return most
-
-    def take_cycles(self, n: int) -> tuple[Floats, Flags]:
-        return self._streams.read_cycles(0, n)
 
 
 class SourceStreams(Streams):

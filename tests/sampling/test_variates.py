@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rsbench.systems import variates
-from rsbench.systems.processes import Exponential, Normal, Uniform
+from rsbench.processes.models import Exponential, Normal, Uniform
+from rsbench.sampling import variates
 from tests.helpers import process_streams
 
 

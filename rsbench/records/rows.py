@@ -15,7 +15,7 @@ from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.inputs.sections import suggest
 from rsbench.inputs.text import MIXED, detect_encoding, open_text, require_file
-from rsbench.systems.recorded.options import FileOptions
+from rsbench.records.options import FileOptions
 
 Row = tuple[int, list[str]]
 Notify = Callable[[str], None]

@@ -22,7 +22,7 @@ from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.inputs.sections import suggest
 from rsbench.inputs.text import require_file
-from rsbench.systems.generators import describe_exception
+from rsbench.simulators.generators import describe_exception
 
 _LOCK = threading.RLock()  # a Dask worker runs chunks in threads
 _folders: dict[tuple[Path, str], Path] = {}

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from rsbench import limits
 from rsbench.errors import InputError
-from rsbench.systems.recorded.numerals import is_number
-from rsbench.systems.recorded.rows import Notify, Row
+from rsbench.records.numerals import is_number
+from rsbench.records.rows import Notify, Row
 
 _MISSING = re.compile(r"na|n/a|nan|null|none|[-+]?inf(inity)?|-+|\?|#[\w/]+[!?]?", re.IGNORECASE)
 _WHOLE = re.compile(r"\d+")

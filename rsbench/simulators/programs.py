@@ -12,8 +12,8 @@ import numpy as np
 
 from rsbench.arrays import Floats
 from rsbench.inputs.sections import show
-from rsbench.systems.sources import Source
-from rsbench.systems.watchdog import Silence, watch
+from rsbench.simulators.watchdog import Silence, watch
+from rsbench.streams.sources import Source
 
 _LONGEST_LINE = 1 << 16
 

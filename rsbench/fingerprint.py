@@ -1,0 +1,19 @@
+"""A hash of the code that computes results, so that rows from two versions never mix."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+_COMPUTING_PACKAGES = ("sampling", "stats", "streams", "processes", "simulators", "procedures")
+_COMPUTING_MODULES = ("compiled.py", "limits.py", "experiments/replication.py")
+
+
+def computing_files() -> list[Path]:
+    packages = [path for name in _COMPUTING_PACKAGES for path in sorted((_PACKAGE / name).glob("*.py"))]
+    return [*(_PACKAGE / name for name in _COMPUTING_MODULES), *packages]
+
+
+@cache
+def code_fingerprint() -> str:
+    return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in computing_files())).hexdigest()

@@ -1,0 +1,1 @@
+"""The user's functions and programs, and their files."""

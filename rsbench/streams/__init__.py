@@ -1,0 +1,1 @@
+"""What a procedure sees of the systems."""

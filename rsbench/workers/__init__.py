@@ -1,0 +1,1 @@
+"""Computing here, in local processes or on Dask."""
