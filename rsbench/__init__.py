@@ -7,6 +7,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from rsbench import moved
 from rsbench.errors import BadValue, InputError, RsbenchError, RsbenchWarning, SimulatorError
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from rsbench.streams.base import Streams
 
 __version__ = "1.0.0"
+
+moved.install()
 
 __all__ = [
     "BadValue",
