@@ -3,6 +3,11 @@
 from rsbench.experiments import chunks
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.replication import Replicator
+from rsbench.workers.cluster import compute_on_cluster
+from rsbench.workers.local import compute_locally
+from rsbench.workers.tasks import WorkerLost
+
+__all__ = ["Job", "WorkerLost", "compute_chunk", "compute_locally", "compute_on_cluster"]
 
 Job = tuple[Cell, range]
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from rsbench.procedures.base import Outcome, Procedure, Task
 from rsbench.rendering.tables import Table, render
-from rsbench.selection.result import Selection, SystemResult
+from rsbench.selection.answer import Answer, SystemResult
 
 NEEDS_DATA = (
     "Nothing is guaranteed yet. Lengthen the same runs and ask again: the procedure will retrace its steps "
@@ -32,7 +32,7 @@ def guarantee(procedure: Procedure, task: Task, outcome: Outcome) -> str:
     return " ".join(filter(None, [claim, procedure.basis, outcome.note and f"Note: {outcome.note}."]))
 
 
-def headline(selection: Selection) -> str:
+def headline(selection: Answer) -> str:
     if selection.status == "needs_data":
         return f"No decision: the recorded output ran out. Still in contention: {', '.join(selection.contenders)}."
     if len(selection.systems) == 1:
@@ -44,13 +44,13 @@ def headline(selection: Selection) -> str:
     return f"Best: {selection.best} ({'smallest' if selection.goal == 'min' else 'largest'} mean{kept})"
 
 
-def fate(selection: Selection, system: SystemResult) -> str:
+def fate(selection: Answer, system: SystemResult) -> str:
     if system.in_contention:
         return "chosen" if selection.status == "selected" else "in contention"
     return "not chosen" if system.eliminated_at is None else f"eliminated at {system.eliminated_at:,}"
 
 
-def describe(selection: Selection) -> str:
+def describe(selection: Answer) -> str:
     systems = selection.systems
     size = max((abs(system.mean or 0) for system in systems), default=0) or 1
     decimals = max(0, 3 - math.floor(math.log10(size)), 1 - math.floor(math.log10(selection.delta or size)))
