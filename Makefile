@@ -20,6 +20,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 regression: $(VENV)/.installed  ## the quick configs and some cells of the slow ones afresh, then the check
 	@out=$$(mktemp -d) && trap 'rm -rf "$$out"' EXIT && \
