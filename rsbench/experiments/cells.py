@@ -28,16 +28,23 @@ class Cell:
         """A hash of the systems' parameters, from which their seeds derive."""
         return digest([system.identity() for system in self.systems]).hex()
 
-    @cached_property
-    def id(self) -> str:
-        """Names the cell by its parameters alone, wherever it stands in the config."""
+    def _identify(self, procedure: object) -> str:
         own = [
             system.settings.model_dump(include={"warmup", "regenerates_at", "true_mean"})
             for system in self.systems
             if isinstance(system, UserSystem)
         ]
-        procedure = self.procedure.name, self.procedure.settings
         return "c" + digest(self.problem_digest, own, procedure, vars(self.task), self.goal, self.seed).hex()[:11]
+
+    @cached_property
+    def id(self) -> str:
+        """Names the cell by its parameters alone, wherever it stands in the config."""
+        return self._identify((self.procedure.name, self.procedure.settings))
+
+    @cached_property
+    def problem_id(self) -> str:
+        """The same for cells that differ only in their procedure."""
+        return self._identify(None)
 
     @cached_property
     def version(self) -> str:

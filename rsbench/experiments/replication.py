@@ -1,17 +1,19 @@
 """One macroreplication of a cell: run the procedure, then score it against the true means."""
 
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from rsbench.errors import RsbenchError
 from rsbench.experiments.cells import Cell
-from rsbench.procedures.base import Outcome
+from rsbench.procedures.base import Outcome, in_users_sign
 from rsbench.sampling.seeds import Seed, key_of
 from rsbench.simulators.generators import describe_exception
 from rsbench.simulators.system import stream_opener
 from rsbench.stats.mcb import smallest_of_others
+from rsbench.streams.base import Streams
 from rsbench.streams.sources import SourceStreams
 
 Row = dict[str, Any]
@@ -53,7 +55,21 @@ class Replicator:
     def compute(self, replication: int) -> Row:
         with self._open(Seed(self._key, replication)) as streams:
             outcome = self.procedure.apply(streams, self.cell.task)
-        observations = int(streams.observations.sum())
+        return self._row(replication, outcome, int(streams.observations.sum()), streams)
+
+    def rows_together(self, variants: Sequence["Replicator"], replication: int) -> list[Row]:
+        """A row for each of the cells that have work in common with this one."""
+        try:
+            with self._open(Seed(self._key, replication)) as streams:
+                results = self.procedure.run_together([one.procedure for one in variants], streams, self.cell.task)
+        except (Exception, SystemExit):  # the failure may lie beyond what some of them read
+            return [variant.row(replication) for variant in variants]
+        return [
+            variant._row(replication, in_users_sign(outcome, streams.sign), observations, streams)
+            for variant, (outcome, observations) in zip(variants, results, strict=True)
+        ]
+
+    def _row(self, replication: int, outcome: Outcome, observations: int, streams: Streams) -> Row:
         row: Row = {"replication": replication, "capped": int(outcome.capped), "observations": observations}
         row["paper_observations"] = observations if outcome.paper_observations is None else outcome.paper_observations
         if self.procedure.selects:

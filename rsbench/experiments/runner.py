@@ -93,7 +93,7 @@ def run_experiment(
     store = Store(folder, experiment, warn)
     cells = {cell.id: (cell, record) for cell, record in zip(experiment.cells, store.records, strict=True)}
     with store.locked():
-        pending: list[workers.Job] = []
+        pending: list[tuple[Cell, range]] = []
         summaries, failures = {}, []
         for cell, record in cells.values():
             rows = store.rows(cell)
@@ -102,9 +102,11 @@ def run_experiment(
             pending += [(cell, chunk) for chunk in chunks.missing_chunks(wanted, done)]
         if pending:
             store.save_summary(summaries, complete=False)
-            pending.sort(key=lambda job: job[1].start)  # so that a partial run has some of every cell
             _compute_all(
-                pending, compute, store, lambda left: progress(len(cells) * wanted - left, len(cells) * wanted)
+                workers.make_jobs(pending),
+                compute,
+                store,
+                lambda left: progress(len(cells) * wanted - left, len(cells) * wanted),
             )
         repeaters: set[str] = set()
         for cell, record in cells.values():
@@ -128,17 +130,18 @@ def _compute_all(
     store: Store,
     report_left: Callable[[int], None],
 ) -> None:
-    left, losses = sum(len(chunk) for _, chunk in pending), 0
+    left, losses = sum(len(cells) * len(chunk) for cells, chunk in pending), 0
     report_left(left)
     while pending:
         finished = set()
         try:
             with contextlib.closing(compute([partial(workers.compute_chunk, *job) for job in pending])) as results:
-                for number, content in results:
-                    cell, chunk = pending[number]
-                    store.save_chunk(cell, chunk, content)
+                for number, contents in results:
+                    cells, chunk = pending[number]
+                    for cell, content in zip(cells, contents, strict=True):
+                        store.save_chunk(cell, chunk, content)
                     finished.add(number)
-                    report_left(left := left - len(chunk))
+                    report_left(left := left - len(cells) * len(chunk))
         except WorkerLost as loss:
             losses = 1 if finished else losses + 1
             if losses == _LOSSES_IN_A_ROW:

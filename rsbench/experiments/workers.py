@@ -1,5 +1,7 @@
 """A chunk of an experiment as work for the workers. Only the caller writes files."""
 
+from collections.abc import Iterable
+
 from rsbench.experiments import chunks
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.replication import Replicator
@@ -9,9 +11,23 @@ from rsbench.workers.tasks import WorkerLost
 
 __all__ = ["Job", "WorkerLost", "compute_chunk", "compute_locally", "compute_on_cluster"]
 
-Job = tuple[Cell, range]
+Job = tuple[list[Cell], range]  # cells that have work in common, or one alone, and their replications
 
 
-def compute_chunk(cell: Cell, chunk: range) -> bytes:
-    replicator = Replicator(cell)
-    return chunks.encode(replicator.row(replication) for replication in chunk)
+def make_jobs(pending: Iterable[tuple[Cell, range]]) -> list[Job]:
+    """Early replications come first, so that a partial run has some of every cell."""
+    jobs: dict[object, Job] = {}
+    common: dict[str, object] = {}
+    for cell, chunk in pending:
+        if cell.id not in common:
+            work = cell.procedure.build().common_work()
+            common[cell.id] = cell.id if work is None else (cell.problem_id, cell.procedure.name, work)
+        jobs.setdefault((common[cell.id], chunk), ([], chunk))[0].append(cell)
+    return sorted(jobs.values(), key=lambda job: job[1].start)
+
+
+def compute_chunk(cells: list[Cell], chunk: range) -> list[bytes]:
+    """The chunk's file for each of the cells."""
+    first, *others = replicators = [Replicator(cell) for cell in cells]
+    rows = [first.rows_together(replicators, number) if others else [first.row(number)] for number in chunk]
+    return [chunks.encode(own) for own in zip(*rows, strict=True)]

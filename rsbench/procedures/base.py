@@ -1,8 +1,9 @@
 """The interface of a procedure. It is all that a user's own procedure needs."""
 
 from abc import abstractmethod
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
@@ -93,15 +94,27 @@ class Procedure(Parameters):
         """How far from the best mean a choice is still good; None if δ sets no such zone."""
         return delta
 
+    def common_work(self) -> Hashable:
+        """In an experiment, variants for which this is equal and not None are given to `run_together`."""
+        return None
+
+    def run_together(self, variants: Sequence[Self], streams: Streams, task: Task) -> list[tuple[Outcome, int]]:
+        """The outcome and the observations that each variant would have had alone."""
+        raise NotImplementedError
+
     def apply(self, streams: Streams, task: Task) -> Outcome:
         """Run, and give the means and intervals in the user's own sign."""
         outcome = self.run(streams, task)
         if not isinstance(outcome, Outcome) or outcome.best not in range(task.k):
             raise TypeError(f"run() must return an Outcome whose best is from 0 to {task.k - 1}")
-        if streams.sign > 0:
-            return outcome
-        intervals = None if outcome.intervals is None else 0.0 - np.asarray(outcome.intervals)[:, ::-1]
-        return replace(outcome, means=0.0 - np.asarray(outcome.means), intervals=intervals)
+        return in_users_sign(outcome, streams.sign)
+
+
+def in_users_sign(outcome: Outcome, sign: float) -> Outcome:
+    if sign > 0:
+        return outcome
+    intervals = None if outcome.intervals is None else 0.0 - np.asarray(outcome.intervals)[:, ::-1]
+    return replace(outcome, means=0.0 - np.asarray(outcome.means), intervals=intervals)
 
 
 def require_first_stage(key: str, length: float, max_run_length: int, held: int = 1) -> None:

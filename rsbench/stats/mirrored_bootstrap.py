@@ -26,15 +26,31 @@ class CyclePool:
 
     def extend(self, first: Floats, second: Floats, before: int) -> None:
         """Add the cycles that end in these observations, which follow `before` others. A row is a run."""
-        self.size, self.sums, self.lengths, self.places = _extend(
-            first, second, before, self._open, self.size, self.sums, self.lengths, self.places
-        )
+        most = self.size + first.size + 2 * len(first)  # a cycle has two observations or more, and a mirror image
+        if most > len(self.sums):
+            old = self.sums, self.lengths, self.places
+            self.sums, self.lengths, self.places = np.empty(2 * most), *np.empty((2, 2 * most), np.int64)
+            for target, source in zip((self.sums, self.lengths, self.places), old, strict=True):
+                target[: self.size] = source[: self.size]
+        self.size = _extend(first, second, before, self._open, self.size, self.sums, self.lengths, self.places)
 
-    def bootstrap_sd(self, first: Floats, second: Floats, length: int, resamples: int, generator: Words) -> float:
-        """The sd of the means of bootstrap series. `first` and `second` are cumulative sums, a row a run."""
-        return _bootstrap_sd(
-            self.sums, self.lengths, self.places, self.size, first, second, length, resamples, generator
-        )
+    def bootstrap_sd(
+        self,
+        first: Floats,
+        second: Floats,
+        length: int,
+        resamples: int,
+        generator: Words,
+        size: int = 0,
+        enough: float = math.inf,
+    ) -> float:
+        """The sd of the means of bootstrap series. `first` and `second` are cumulative sums, a row a run.
+
+        `size` takes the pool as it was when it had that size. A sum of squared deviations only grows as series are
+        added, so once the sd is sure to reach `enough` the rest are not drawn, and that lower bound is returned.
+        """
+        cycles = self.sums, self.lengths, self.places, size or self.size
+        return _bootstrap_sd(*cycles, first, second, length, resamples, generator, enough)
 
 
 @kernel
@@ -47,7 +63,7 @@ def _extend(
     sums: Floats,
     lengths: Ints,
     places: Ints,
-) -> tuple[int, Floats, Ints, Ints]:
+) -> int:
     runs, n = first.shape
     ends, totals = np.empty(n + 1, np.int64), np.empty(n + 1)
     for run in range(runs):
@@ -62,11 +78,6 @@ def _extend(
             found += (high == began_high) & (was_high != began_high)
             total += first[run, t] - second[run, t]
             was_high = high
-        if size + 2 * found > len(sums):
-            more = size + 4 * found
-            sums = np.concatenate((sums[:size], np.empty(more)))
-            lengths = np.concatenate((lengths[:size], np.empty(more, np.int64)))
-            places = np.concatenate((places[:size], np.empty(more, np.int64)))
         closed = 0.0
         for cycle in range(found):
             sums[size], sums[size + 1] = totals[cycle] - closed, closed - totals[cycle]
@@ -75,16 +86,16 @@ def _extend(
             size, closed, start = size + 2, totals[cycle], ends[cycle]
         open_cycles[run, 0], open_cycles[run, 1] = total - closed, start
         open_cycles[run, 2], open_cycles[run, 3] = began_high, was_high
-    return size, sums, lengths, places
+    return size
 
 
 @kernel
 def _bootstrap_sd(
     sums: Floats, lengths: Ints, places: Ints, size: int, first: Floats, second: Floats, length: int,
-    resamples: int, generator: Words,
+    resamples: int, generator: Words, enough: float,
 ) -> float:  # fmt: skip
     state, count = load(generator), U(size)
-    means = np.empty(resamples)
+    mean = squares = 0.0
     for resample in range(resamples):
         total, room = 0.0, length
         while True:  # each random word picks two cycles, until the pair does not fit
@@ -100,6 +111,11 @@ def _bootstrap_sd(
             total, room, last = total + sums[one], room - lengths[one], np.int64(two)
         start, run = divmod(places[last], len(first))
         cut = (first[run, start + room] - first[run, start]) - (second[run, start + room] - second[run, start])
-        means[resample] = (total + (-cut if last % 2 else cut)) / length
+        value = (total + (-cut if last % 2 else cut)) / length
+        step = value - mean
+        mean += step / (resample + 1)
+        squares += step * (value - mean)
+        if squares > enough * enough * (resamples - 1):
+            break
     store(generator, state)
-    return float(means.std()) * math.sqrt(resamples / (resamples - 1))
+    return math.sqrt(squares / (resamples - 1))

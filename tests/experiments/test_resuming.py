@@ -158,10 +158,10 @@ def test_a_failed_replication_is_counted_shown_replayable_and_tried_again(run, c
 def test_a_partial_run_has_tables_and_a_report_that_say_so(run, cli, tmp_path, monkeypatch):
     compute_chunk = workers.compute_chunk
 
-    def interrupted(cell, chunk):
-        if cell.procedure.name == "kn":
+    def interrupted(cells, chunk):
+        if cells[0].procedure.name == "kn":
             raise KeyboardInterrupt
-        return compute_chunk(cell, chunk)
+        return compute_chunk(cells, chunk)
 
     monkeypatch.setattr(workers, "compute_chunk", interrupted)
     run(SMALL + "  - name: kn\n", status=130)

@@ -3,7 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import rsbench
 from rsbench.procedures import BWM
+from rsbench.procedures.bwm import _confirmed
 from rsbench.stats.mirrored_bootstrap import CyclePool
 from tests import twins
 from tests.helpers import decide, replicate
@@ -41,3 +43,39 @@ def test_the_paper_counts_one_systems_observations():
     rows = replicate(problem, {"name": "bwm", "runs": 3, "n0": 50, "gulp": 50}, 10)
     assert (rows.observations == 2 * rows.paper_observations).all()
     assert (rows.paper_observations % 150 == 0).all()
+
+
+@given(sides=st.lists(st.sampled_from([-1, 0, 1, 1]), max_size=30), confirmations=st.integers(1, 4))
+def test_leaving_tests_out_eliminates_in_the_round_in_which_counting_all_of_them_does(sides, confirmations):
+    known, streak = {}, 0
+    for number, side in enumerate(sides):
+        streak = streak + side if side and streak * side >= 0 else 0
+        confirmed = _confirmed(number + 1, confirmations, 0.5, known, lambda n: known.setdefault(n, sides[n]))
+        assert confirmed == (abs(streak) == confirmations)
+        if confirmed:
+            break
+
+
+def test_cells_that_share_their_bootstraps_give_what_each_gives_alone(tmp_path):
+    problem = {"process": "mm1", "rho": 0.5, "k": 4, "configuration": "SC", "delta": 0.3}
+    bwm = {"name": "bwm", "n0": 100, "gulp": 100, "runs": 2, "max_run_length": 3000}
+    sweep = bwm | {"p_value": [0.02, 0.1], "confirmations": [1, 3]}
+    config = {"goal": "max", "seed": 1, "replications": 30, "problems": [problem], "procedures": [sweep]}
+    for cell in rsbench.run(config, tmp_path, jobs=1).itertuples():
+        alone = replicate(problem, bwm | {"p_value": cell.p_value, "confirmations": cell.confirmations}, 30, goal="max")
+        expected = alone[["pcs", "observations", "paper_observations"]].mean().tolist()
+        assert [cell.pcs, cell.observations, cell.paper_observations] == pytest.approx(expected)
+
+
+@given(seed=st.integers(0, 1000), enough=st.floats(0.01, 0.4))
+def test_a_bootstrap_that_stops_early_has_the_verdict_of_a_whole_one(seed, enough):
+    first, second = np.random.default_rng(seed).normal(size=(2, 1, 100))
+    pool = CyclePool(1)
+    pool.extend(first, second, 0)
+    sums = [np.pad(one.cumsum(axis=1), ((0, 0), (1, 0))) for one in (first, second)]
+    whole, early = (
+        pool.bootstrap_sd(*sums, 100, 50, np.random.SFC64(seed).state["state"]["state"], enough=limit)
+        for limit in (np.inf, enough)
+    )
+    assert early <= whole
+    assert (early < enough) == (whole < enough)
