@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import signal
 import sys
 import threading
@@ -13,6 +14,7 @@ from typing import Any
 
 import click
 
+from rsbench.compiled import ANNOUNCE
 from rsbench.errors import InputError, RsbenchError, RsbenchWarning
 
 FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
@@ -30,6 +32,7 @@ class Group(click.Group):
         for stream in (sys.stdout, sys.stderr):  # δ and ± must not crash a console that lacks them
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+        os.environ[ANNOUNCE] = "yes"
         try:
             with warnings.catch_warnings(), _interruptible():
                 warnings.simplefilter("always", RsbenchWarning)

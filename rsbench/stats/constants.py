@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from rsbench import limits
 from rsbench.arrays import Floats
@@ -39,6 +39,8 @@ def _any_of(count: int, chance: Floats) -> Floats:
 
 
 def _solve(miss: Callable[[float], float], confidence: float) -> float:
+    from scipy import optimize  # slow to import, and most selections need no constant
+
     low, high = 0.0, 4.0
     while miss(high) > 1 - confidence:
         low, high = high, high * 4
