@@ -3,13 +3,13 @@
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
 
 from rsbench import limits
-from rsbench.arrays import Floats, Ints
+from rsbench.arrays import Flags, Floats, Ints
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count, Parameters
 from rsbench.streams.base import Streams
@@ -19,13 +19,56 @@ RunLimit = Annotated[
 ]
 
 
+Claim = Literal["correct", "good", "subset", ""]
+PROVED = "This is proved for independent normal observations, and fails for autocorrelated ones."
+EMPIRICAL = "This guarantee is empirical: it held in simulation studies, and is not proved."
+
+
+class Limit(NamedTuple):
+    """A constraint on the mean of another measure: sign × mean ≤ sign × bound, to within the tolerance."""
+
+    measure: str
+    sign: int
+    bound: float
+    tolerance: float
+
+
 @dataclass(frozen=True)
 class Task:
-    """Find the best of `k` systems with probability `confidence`, if it leads by `delta`."""
+    """Find the best of `k` systems with probability `confidence`, if it leads by `delta`.
+
+    Attributes
+    ----------
+    delta : float
+        0 if none was given, which only a procedure without `needs_delta` meets.
+    crn : bool
+        The systems share random numbers.
+    independent : bool
+        Each observation is known to be an independent replication.
+    limits : tuple of Limit
+        Constraints, for a procedure with `takes_constraints`.
+    """
 
     k: int
     delta: float
     confidence: float
+    crn: bool = False
+    independent: bool = False
+    limits: tuple[Limit, ...] = ()
+
+
+class Doubt(NamedTuple):
+    """A reason not to trust an answer. One that is `decisive` bears on which system is best."""
+
+    reason: str
+    decisive: bool = False
+
+
+class Precision(NamedTuple):
+    """Standard errors of independent means, each of which differs from the truth by its error × Student's t."""
+
+    errors: Floats
+    df: int
 
 
 @dataclass(frozen=True)
@@ -49,6 +92,20 @@ class Outcome:
         The count as the procedure's paper defines it, if that is not the total.
     batches, batch_sizes, warmups : ndarray, optional
         For each system: the batches used, their size, and the observations dropped as warm-up.
+    doubts : tuple of Doubt
+        Reasons not to trust the answer. With any, no probability is claimed.
+    could_be_best : ndarray, optional
+        Flags on the subset that holds the best system with the stated confidence.
+    mean_intervals : ndarray, optional
+        A row [low, high] for each system's own mean.
+    precision : Precision, optional
+        From which intervals are made for each mean, and for each difference from a baseline.
+    plain_means : ndarray, optional
+        The ordinary averages, where `means` are weighted.
+    more_needed : ndarray, optional
+        Set if the data were too few to decide: how many more observations each system is likely to need.
+    feasible : tuple, optional
+        Under constraints, for each system: True, False, or None if undecided.
     """
 
     best: int
@@ -61,6 +118,21 @@ class Outcome:
     batches: Ints | None = None
     batch_sizes: Ints | None = None
     warmups: Ints | None = None
+    doubts: tuple[Doubt, ...] = ()
+    could_be_best: Flags | None = None
+    mean_intervals: Floats | None = None
+    precision: Precision | None = None
+    plain_means: Floats | None = None
+    more_needed: Ints | None = None
+    feasible: tuple[bool | None, ...] = ()
+
+    @property
+    def status(self) -> Literal["selected", "capped", "needs_data", "infeasible"]:
+        if self.feasible and all(one is False for one in self.feasible):
+            return "infeasible"
+        if self.capped or any(doubt.decisive for doubt in self.doubts):
+            return "capped"
+        return "selected" if self.more_needed is None else "needs_data"
 
 
 class Procedure(Parameters):
@@ -70,6 +142,10 @@ class Procedure(Parameters):
     basis: ClassVar[str] = "Whether it does so is up to the procedure's author."  # what the promise rests on
     selects: ClassVar[bool] = True  # false if it only estimates one system's mean
     needs_cycles: ClassVar[bool] = False
+    needs_delta: ClassVar[bool] = True
+    takes_constraints: ClassVar[bool] = False
+    # Why it is not valid under common random numbers; empty if it is.
+    against_crn: ClassVar[str] = "its class does not say that it allows them, by setting against_crn to an empty text"
 
     max_run_length: RunLimit = 1_000_000_000
 
@@ -94,6 +170,22 @@ class Procedure(Parameters):
         """How far from the best mean a choice is still good; None if δ sets no such zone."""
         return delta
 
+    def claim(self, task: Task) -> Claim:
+        """What holds with the stated confidence.
+
+        `correct`: the best is chosen if it leads by δ. `good`: the choice is within δ of the best, whatever the
+        means. `subset`: the best is among those that could be best, so a lone one is the best.
+        """
+        return "correct" if self.basis else ""
+
+    def independent_stretch(self, outcome: Outcome, counts: Ints) -> Ints | int | None:
+        """How many observations make a batch that it takes to be independent and normal. `select` tests this."""
+        return None
+
+    def first_stage(self, task: Task) -> Ints | int | None:
+        """The observations from which it estimates each variance once and for all. `select` sees that they vary."""
+        return None
+
     def common_work(self) -> Hashable:
         """In an experiment, variants for which this is equal and not None are given to `run_together`."""
         return None
@@ -113,8 +205,11 @@ class Procedure(Parameters):
 def in_users_sign(outcome: Outcome, sign: float) -> Outcome:
     if sign > 0:
         return outcome
-    intervals = None if outcome.intervals is None else 0.0 - np.asarray(outcome.intervals)[:, ::-1]
-    return replace(outcome, means=0.0 - np.asarray(outcome.means), intervals=intervals)
+    changes: dict[str, Any] = {}
+    for name in ("means", "plain_means", "intervals", "mean_intervals"):
+        if (values := getattr(outcome, name)) is not None:
+            changes[name] = 0.0 - (np.asarray(values)[:, ::-1] if "intervals" in name else np.asarray(values))
+    return replace(outcome, **changes)
 
 
 def require_first_stage(key: str, length: float, max_run_length: int, held: int = 1) -> None:

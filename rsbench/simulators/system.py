@@ -91,6 +91,11 @@ class System:
         """Whether it can give more than one independent run."""
         return True
 
+    @property
+    def true_measures(self) -> dict[str, float]:
+        """The true means of its other outputs, for scoring under constraints."""
+        return {}
+
     def identity(self) -> dict[str, Any]:
         """The parameters that decide its output, and so its seeds."""
         return {}
