@@ -1,5 +1,6 @@
 """A cell: one problem with one procedure, each with its parameters fixed."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,8 @@ from rsbench.procedures.base import Task
 from rsbench.procedures.registry import NamedProcedure
 from rsbench.sampling.seeds import digest
 from rsbench.simulators.system import BuiltIn, System, UserSystem
+
+_MOST_LISTED = 1000  # systems whose parameters, and shares of the choices, are stored
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,13 @@ class Cell:
     seed: int
     columns: dict[str, Any]
     problem_keys: tuple[str, ...]  # which of the columns describe the problem
+    replications: int | None = None  # where its procedure has a count of its own
+
+    @property
+    def scored(self) -> bool:
+        """Whether the truth is known."""
+        wanted = {limit.measure for limit in self.task.limits}
+        return all(system.true_mean is not None and wanted <= set(system.true_measures) for system in self.systems)
 
     @cached_property
     def problem_digest(self) -> str:
@@ -34,7 +44,9 @@ class Cell:
             for system in self.systems
             if isinstance(system, UserSystem)
         ]
-        return "c" + digest(self.problem_digest, own, procedure, vars(self.task), self.goal, self.seed).hex()[:11]
+        own += [system.true_measures for system in self.systems if system.true_measures]
+        task = {key: value for key, value in vars(self.task).items() if value or key == "delta"}
+        return "c" + digest(self.problem_digest, own, procedure, task, self.goal, self.seed).hex()[:11]
 
     @cached_property
     def id(self) -> str:
@@ -61,10 +73,12 @@ class Cell:
             "procedure": {key: value for key, value in self.columns.items() if key not in self.problem_keys},
             "true_means": [system.true_mean for system in self.systems],
         }
+        if self.replications:
+            record["replications"] = self.replications
         processes = [system.process for system in self.systems if isinstance(system, BuiltIn)]
-        if len(processes) == len(self.systems):
+        if len(processes) == len(self.systems) and not any(math.isnan(one.variance) for one in processes):
             record["variances"] = [process.variance for process in processes]
             record["variance_constants"] = [process.variance_constant for process in processes]
-        if self.columns["configuration"] is None and len(self.systems) > 1:
+        if self.columns["configuration"] is None and 1 < len(self.systems) <= _MOST_LISTED:
             record["systems"] = [{"name": system.name, **system.identity()} for system in self.systems]
         return record

@@ -53,19 +53,21 @@ def save(folder: Path, chunk: range, content: bytes) -> None:
 
 def load(folder: Path, replications: int) -> tuple[pd.DataFrame, list[Path]]:
     """The sound rows below `replications`, in order, and the damaged files. A success replaces a failure."""
-    bodies, damaged = [_HEADER], []
+    bodies: dict[bytes, list[bytes]] = {}  # by header, since format 1 has fewer columns
+    damaged = []
     for path in sorted(folder.glob("*.csv")):
         if name := _NAME.fullmatch(path.name):
             content = path.read_bytes()
             if _checksum(folder, content) == name[1]:
-                bodies.append(content.removeprefix(_HEADER))
+                header, _, body = content.partition(b"\n")
+                bodies.setdefault(header + b"\n", []).append(body)
             else:
                 damaged.append(path)
-    rows = pd.read_csv(
-        io.BytesIO(b"".join(bodies)),
-        dtype={**dict.fromkeys(_NUMBERS, "float64"), **dict.fromkeys(_TEXTS, "object"), "replication": "int64"},
-        keep_default_na=False,
-        na_values=[""],
-    )
+    kinds = {**dict.fromkeys(_NUMBERS, "float64"), **dict.fromkeys(_TEXTS, "object"), "replication": "int64"}
+    tables = [
+        pd.read_csv(io.BytesIO(header + b"".join(own)), dtype=kinds, keep_default_na=False, na_values=[""])
+        for header, own in (bodies or {_HEADER: []}).items()
+    ]
+    rows = pd.concat(tables).reindex(columns=_NUMBERS + _TEXTS)
     rows = rows[rows["replication"] < replications].sort_values(["replication", "error"], na_position="first")
     return rows.drop_duplicates("replication").reset_index(drop=True), damaged

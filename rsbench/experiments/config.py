@@ -1,15 +1,16 @@
 """An experiment's config, validated whole and expanded into cells before anything is simulated."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import Field
 
 from rsbench import limits
+from rsbench.errors import InputError
 from rsbench.experiments.cells import Cell
-from rsbench.experiments.problems import Problem, read_problems
+from rsbench.experiments.problems import Problem, ProblemSettings, read_problems
 from rsbench.experiments.shipped import find_config
 from rsbench.experiments.summary import RESULT_COLUMNS
 from rsbench.inputs.parameters import Count, Goal, Parameters, Share, spelled
@@ -47,6 +48,20 @@ class Experiment:
     settings: ExperimentSettings
     cells: list[Cell]
 
+    def wanted(self, cell: Cell) -> int:
+        return cell.replications or self.settings.replications
+
+
+class EntrySettings(Parameters):
+    """What an entry of `procedures` may have beside its name, its `problems` and the procedure's parameters."""
+
+    replications: Count | None = Field(
+        None,
+        ge=1,
+        le=limits.REPLICATIONS,
+        description="In place of the experiment's; --replications can only lower it.",
+    )
+
 
 @dataclass(frozen=True)
 class _Entry:
@@ -55,7 +70,8 @@ class _Entry:
     section: Section
     named: NamedProcedure
     procedure: Procedure
-    problems: list[str] = field(default_factory=list)
+    problems: list[str]
+    replications: int | None
 
 
 def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) -> Experiment:
@@ -80,7 +96,9 @@ def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) ->
             require_few(len(problems), document, "problems")
     entries: list[_Entry] = []
     for section in _sections(document, "procedures"):
-        entries += _read_procedures(section, problems, folder)
+        entries += _read_procedures(
+            section, problems, folder, settings.replications if "replications" in given else None
+        )
         require_few(len(entries), document, "procedures")
 
     pairs: list[tuple[Problem, _Entry]] = []
@@ -92,13 +110,17 @@ def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) ->
         require_few(len(pairs), document, "procedures")
         if (systems := systems + problem.k * len(met)) > limits.SYSTEMS_IN_ALL_CELLS:
             raise problem.section.error("k", f"over the limit of {limits.SYSTEMS_IN_ALL_CELLS:,} systems in all cells")
-    if len(pairs) * settings.replications > limits.REPLICATIONS_IN_ALL_CELLS:
+    if sum(entry.replications or settings.replications for _, entry in pairs) > limits.REPLICATIONS_IN_ALL_CELLS:
         raise document.derive({"replications": settings.replications}).error(
             "replications",
             f"in {len(pairs):,} cells, that is over the limit of {limits.REPLICATIONS_IN_ALL_CELLS:,} in all",
         )
     cells = (_cell(problem, entry, settings, document) for problem, entry in pairs)
-    return Experiment(name, settings, list({(cell.id, str(cell.columns)): cell for cell in cells}.values()))
+    distinct = list({(cell.id, str(cell.columns)): cell for cell in cells}.values())
+    counts: dict[str, int | None] = {}
+    if any(counts.setdefault(cell.id, cell.replications) != cell.replications for cell in distinct):
+        raise document.without("procedures").error("procedures", "one cell is listed with two counts of replications")
+    return Experiment(name, settings, distinct)
 
 
 def _sections(document: Section, key: str) -> list[Section]:
@@ -111,7 +133,7 @@ def _sections(document: Section, key: str) -> list[Section]:
     return [document.section(key, {"name": one} if names_do and isinstance(one, str) else one) for one in values]
 
 
-def _read_procedures(section: Section, problems: list[Problem], folder: Path) -> Iterator[_Entry]:
+def _read_procedures(section: Section, problems: list[Problem], folder: Path, most: int | None) -> Iterator[_Entry]:
     wanted = section.get("problems", [])
     wanted = wanted if isinstance(wanted, list) else [wanted]
     if "problems" in section and not wanted:
@@ -124,11 +146,18 @@ def _read_procedures(section: Section, problems: list[Problem], folder: Path) ->
             )
     for naming in expand(section.only(["name"])):
         found = NamedProcedure.find(naming, folder)
-        section.refuse_unknown(["name", "problems", *found.kind.known_keys()])
-        lists = [key for key, info in found.kind.model_fields.items() if get_origin(info.annotation) in (list, tuple)]
-        for one in expand(section.derive({**section, **naming}).without("problems"), lists):
+        ours = [key for key in EntrySettings.known_keys() if key not in found.kind.known_keys()]
+        section.refuse_unknown(["name", "problems", *ours, *found.kind.known_keys()])
+        count = EntrySettings.read(section.only(ours)).replications
+        lists = [key for key, info in found.kind.model_fields.items() if _is_list(info.annotation)]
+        for one in expand(section.derive({**section, **naming}).without("problems", *ours), lists):
             named = found.configured(one.without("name"))
-            yield _Entry(one, named, named.build(), wanted)
+            yield _Entry(one, named, named.build(), wanted, count and min(count, most or count))
+
+
+def _is_list(annotation: Any) -> bool:
+    """Whether a parameter's ordinary value is a list, which is then no sweep."""
+    return get_origin(annotation) in (list, tuple) or any(map(_is_list, get_args(annotation)))
 
 
 def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, document: Section) -> Cell:
@@ -139,7 +168,7 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
         with (problem.section if own.confidence else document).blame("confidence"):
             require_confidence(task.k, task.confidence)
     zone = procedure.indifference_zone(task.delta, problem.process.true_mean) if problem.process else task.delta
-    if zone == 0 and procedure.selects and own.gap is None:
+    if zone == 0 and procedure.selects and own.gap is None and problem.process:
         raise entry.section.error("width", "a configuration cannot step by a fraction of a best mean of 0; give `gap`")
     systems = problem.systems(zone or task.delta)
     with entry.section.blame("name"):
@@ -157,7 +186,7 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
     }
     parameters = {f"procedure_{key}" if key in _TAKEN else key: value for key, value in entry.named.settings.items()}
     columns = described | {"procedure": entry.named.name} | parameters
-    return Cell(systems, entry.named, task, problem.goal, settings.seed, columns, tuple(described))
+    return Cell(systems, entry.named, task, problem.goal, settings.seed, columns, tuple(described), entry.replications)
 
 
 def _require_match(problem: Problem, entry: _Entry) -> None:
@@ -169,15 +198,20 @@ def _require_match(problem: Problem, entry: _Entry) -> None:
         return
     if problem.listed and problem.k < 2:
         raise section.error("systems", f"{name} needs at least 2 systems")
-    for key in ["delta"] if problem.listed else ["k", "configuration", "delta"]:
+    for key in [] if problem.listed else ["k", "configuration"]:
         if section.get(key) is None:
-            raise section.error(
-                key, f"missing. {name} needs it: {type(problem.settings).model_fields[key].description}"
-            )
+            raise _missing(problem, key, name)
+    steps_by_delta = not problem.listed and problem.settings.gap is None
+    if problem.delta is None and (entry.procedure.needs_delta or steps_by_delta):
+        raise _missing(problem, "delta", name)
     if problem.is_percentage and not entry.procedure.relative:
         raise section.error("delta", f"a percentage needs a procedure with `width: relative`, and {name} has none")
     if problem.standard_error_at and entry.procedure.relative:
         raise section.error("delta", f"{name} has a relative width, so δ must be a fraction or a percentage")
+
+
+def _missing(problem: Problem, key: str, name: str) -> InputError:
+    return problem.section.error(key, f"missing. {name} needs it: {ProblemSettings.model_fields[key].description}")
 
 
 def _common_process(systems: tuple[System, ...]) -> str | None:

@@ -10,10 +10,10 @@ import pandas as pd
 
 from rsbench.errors import InputError
 from rsbench.experiments import chunks
-from rsbench.experiments.summary import COUNTS, MEASURES, TEXTS, summarise
+from rsbench.experiments.summary import ADDED_IN_FORMAT_2, COUNTS, MEASURES, TEXTS, summarise
 from rsbench.inputs.text import open_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # format 1 lacks some measures, which are read as empty, and a cell's own count of replications
 MANIFEST, SUMMARY, REPLICATIONS = "manifest.json", "summary.csv", "replications"
 
 
@@ -51,7 +51,12 @@ class Results:
 
     @property
     def partial(self) -> bool:
-        return any(cell["replications"] < self.config["replications"] for cell in self.cells)
+        return any(cell["replications"] < wanted for cell, wanted in zip(self.cells, self.wanted, strict=True))
+
+    @property
+    def wanted(self) -> list[int]:
+        """The replications that each cell has in a finished run."""
+        return [replications_of(record, self.config) for record in self.config["cells"]]
 
     def summary(self) -> pd.DataFrame:
         """One row for each cell."""
@@ -61,10 +66,14 @@ class Results:
         """The rows of single replications. The column `cell` joins them to the summary."""
         records = {record["cell"]: record for record in self.config["cells"]}
         tables = [
-            chunks.load(chunk_folder(self.folder, record), self.config["replications"])[0].assign(cell=cell)
+            chunks.load(chunk_folder(self.folder, record), replications_of(record, self.config))[0].assign(cell=cell)
             for cell, record in records.items()
         ]
         return pd.concat(tables, ignore_index=True)
+
+
+def replications_of(record: dict[str, Any], config: dict[str, Any]) -> int:
+    return int(record.get("replications", config["replications"]))
 
 
 def chunk_folder(folder: Path, record: dict[str, Any]) -> Path:
@@ -84,7 +93,7 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
             f"{path}: format_version: {version}: written by a newer rsbench; this one reads up to "
             f"{FORMAT_VERSION}, so upgrade it"
         )
-    return manifest if version == FORMAT_VERSION else None
+    return manifest if version in range(1, FORMAT_VERSION + 1) else None
 
 
 def load_results(folder: str | Path) -> Results:
@@ -95,11 +104,13 @@ def load_results(folder: str | Path) -> Results:
         if manifest is None:
             raise ValueError("it is missing, damaged or not rsbench's")
         config = {key: manifest["config"][key] for key in ("title", "layout", "replications", "cells")}
-        stored = _read_summary(folder / SUMMARY) if manifest["complete"] else None
+        stored = _read_summary(folder / SUMMARY, manifest["format_version"]) if manifest["complete"] else None
         cells = []
         for record in config["cells"]:
             if stored is None:
-                measures = summarise(record, chunks.load(chunk_folder(folder, record), config["replications"])[0])
+                measures = summarise(
+                    record, chunks.load(chunk_folder(folder, record), replications_of(record, config))[0]
+                )
             elif record["cell"] in stored:
                 measures = stored[record["cell"]]
             else:
@@ -114,17 +125,18 @@ def load_results(folder: str | Path) -> Results:
     return Results(folder, manifest["config"], cells)
 
 
-def _read_summary(path: Path) -> dict[str, dict[str, Any]]:
+def _read_summary(path: Path, version: int) -> dict[str, dict[str, Any]]:
+    measures = [key for key in MEASURES if version > 1 or not key.startswith(ADDED_IN_FORMAT_2)]
     try:
         with open_text(path) as file:
-            table = pd.read_csv(file, dtype=str, keep_default_na=False)[[*COUNTS, *MEASURES, *TEXTS]]
+            table = pd.read_csv(file, dtype=str, keep_default_na=False)[[*COUNTS, *measures, *TEXTS]]
     except (OSError, ValueError, KeyError) as error:
         reason = getattr(error, "strerror", "it is not a whole summary")
         raise InputError(f"{path}: cannot be read: {reason}; run the config again") from None
     cells = {}
     for line, row in enumerate(table.fillna("").to_dict("records"), 2):
         values: dict[str, Any] = {key: row[key] for key in TEXTS if row[key]}
-        for key in (*COUNTS, *(key for key in MEASURES if row[key])):
+        for key in (*COUNTS, *(key for key in measures if row[key])):
             try:
                 number = float(row[key])
                 if not 0 <= number < math.inf:

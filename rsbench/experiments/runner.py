@@ -89,9 +89,9 @@ def run_experiment(
         compute = partial(compute_on_cluster, address=scheduler, warn=warn)
     else:
         compute = partial(compute_locally, processes=joblib.cpu_count() if jobs in (None, -1) else jobs)
-    wanted = experiment.settings.replications
     store = Store(folder, experiment, warn)
     cells = {cell.id: (cell, record) for cell, record in zip(experiment.cells, store.records, strict=True)}
+    total = sum(experiment.wanted(cell) for cell, _ in cells.values())
     with store.locked():
         pending: list[tuple[Cell, range]] = []
         summaries, failures = {}, []
@@ -99,15 +99,10 @@ def run_experiment(
             rows = store.rows(cell)
             summaries[cell.id] = summarise(record, rows)
             done = set(rows["replication"][rows["error"].isna()])
-            pending += [(cell, chunk) for chunk in chunks.missing_chunks(wanted, done)]
+            pending += [(cell, chunk) for chunk in chunks.missing_chunks(experiment.wanted(cell), done)]
         if pending:
             store.save_summary(summaries, complete=False)
-            _compute_all(
-                workers.make_jobs(pending),
-                compute,
-                store,
-                lambda left: progress(len(cells) * wanted - left, len(cells) * wanted),
-            )
+            _compute_all(workers.make_jobs(pending), compute, store, lambda left: progress(total - left, total))
         repeaters: set[str] = set()
         for cell, record in cells.values():
             rows = store.rows(cell)
@@ -115,7 +110,7 @@ def run_experiment(
             repeaters |= _repeating_systems(cell, rows)
             if len(failed := rows[rows["error"].notna()]):
                 failures.append(Failure(cell, len(failed), int(failed["replication"].iloc[0]), failed["error"].iloc[0]))
-        complete = all(summary["replications"] == wanted for summary in summaries.values())
+        complete = sum(summary["replications"] for summary in summaries.values()) == total
         store.save_summary(summaries, complete)
         if not complete:
             raise RsbenchError(f"chunks in {folder} were lost during the run; the same command computes them again")

@@ -58,7 +58,7 @@ class Store:
 
     def rows(self, cell: Cell) -> pd.DataFrame:
         """The cell's sound rows. A damaged chunk is removed, and so computed again."""
-        rows, damaged = chunks.load(self._chunk_folders[cell.id], self.experiment.settings.replications)
+        rows, damaged = chunks.load(self._chunk_folders[cell.id], self.experiment.wanted(cell))
         for path in damaged:
             self.warn(f"{path} is damaged; its replications will be computed again")
             path.unlink()

@@ -9,7 +9,7 @@ import pandas as pd
 
 from rsbench.rendering.spreadsheets import as_csv_text, to_csv
 
-PROPORTIONS = ("pcs", "pgs", "coverage", "joint")
+PROPORTIONS = ("pcs", "pgs", "coverage", "joint", "subset_coverage", "decided", "promise_kept")
 AVERAGES = (
     "observations",
     "paper_observations",
@@ -17,6 +17,8 @@ AVERAGES = (
     "mean_batch_size",
     "half_width",
     "relative_precision",
+    "subset_size",
+    "regret",
 )
 COUNTS = ("replications", "capped", "failed")
 MEASURES = (
@@ -24,6 +26,7 @@ MEASURES = (
     *(f"{name}{suffix}" for name in AVERAGES for suffix in ("", "_se", "_sd")),
     "observations_median",
 )
+ADDED_IN_FORMAT_2 = ("subset_coverage", "decided", "promise_kept", "subset_size", "regret")
 TEXTS = ("chosen", "note", "cell")
 RESULT_COLUMNS = (*COUNTS, *MEASURES, *TEXTS)
 _LEADING = ("problem", "process", "k", "configuration", "delta", "procedure")

@@ -8,6 +8,7 @@ from rsbench.experiments.results import CellResult
 from rsbench.reports.comparison import proportion_error
 
 Z95 = 1.96
+FIXED_BUDGET = ("equal", "ocba", "halving")
 Key = TypeVar("Key", bound=Hashable)
 Item = TypeVar("Item")
 
@@ -59,10 +60,17 @@ BELOW_NOMINAL = "! more than two standard errors below the nominal confidence."
 def proportion(cell: CellResult, measure: str) -> str:
     """A proportion ± its half-width, marked if it breaks the promise.
 
-    PCS is promised only where the best leads by δ, which is where it equals PGS.
+    PCS is promised only where the best leads by δ, which is where it equals PGS. A procedure that may decline to
+    choose promises neither: it is judged by `promise_kept`.
     """
-    promised = measure != "pcs" or cell["pgs"] == cell["pcs"]
+    promised = promises(cell) and (measure != "pcs" or cell["pgs"] == cell["pcs"])
+    promised &= measure not in ("pcs", "pgs") or cell["decided"] in (None, 1)
     return ("! " if promised and below_nominal(cell, measure) else "") + estimate(cell, measure, decimals=3)
+
+
+def promises(cell: CellResult) -> bool:
+    """False for a fixed budget, which has no confidence to fall short of."""
+    return cell["procedure"] not in FIXED_BUDGET
 
 
 def setting(value: Any) -> str:

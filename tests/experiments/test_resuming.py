@@ -181,22 +181,33 @@ def test_the_summary_is_that_of_the_rows(write, tmp_path):
     assert (row.phi, row.n0, row.procedure) == (0.5, 40, "kn++")
 
 
-def test_results_of_format_1_keep_opening(cli, tmp_path):
-    folder = shutil.copytree(ROOT / "tests/fixtures/format_1", tmp_path / "old")
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_results_of_every_format_keep_opening(cli, tmp_path, version):
+    folder = shutil.copytree(ROOT / f"tests/fixtures/format_{version}", tmp_path / "old")
     results, stored = rsbench.load_results(folder), pd.read_csv(folder / "summary.csv")
     assert results.summary().observations.tolist() == stored.observations.tolist()
     means = results.replications().groupby("cell", sort=False).observations.mean()
     assert means.tolist() == pytest.approx(stored.observations.tolist())
-    assert "Stored in format 1" in cli("table", folder).stdout
+    assert f"Stored in format {version}" in cli("table", folder).stdout
+    assert ("regret" in results.summary()) == (version > 1)
+    assert not results.partial
+
+
+def test_a_procedure_may_have_its_own_replications(run, tmp_path):
+    config = SMALL + "  - {name: kn, replications: 7}\n"
+    assert len(run(config)) == 27
+    assert not rsbench.load_results(tmp_path / "results/exp").partial
+    assert len(run(config, "--replications", 5, "--out", "few")) == 10
+    assert len(run(config, "--replications", 30)) == 10
 
 
 @pytest.mark.parametrize("command", ["table results", "check results", "report results", "run exp.yaml"])
 def test_a_newer_format_is_refused_and_left_alone(run, cli, tmp_path, command):
     run(SMALL)
     manifest = tmp_path / "results/exp/manifest.json"
-    manifest.write_text(json.dumps({"format_version": 2}))
+    manifest.write_text(json.dumps({"format_version": 3}))
     before = files_in(tmp_path / "results")
-    assert "format_version: 2: written by a newer rsbench" in cli(*command.split(), status=2).stderr
+    assert "format_version: 3: written by a newer rsbench" in cli(*command.split(), status=2).stderr
     assert files_in(tmp_path / "results") == before
 
 

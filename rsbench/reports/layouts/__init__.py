@@ -24,12 +24,12 @@ def tables_of(results: Results) -> list[Table]:
 
 
 def _state_of(results: Results) -> list[str]:
-    wanted = results.config["replications"]
-    notes = [f"Replications of each cell: {wanted:,}. Seed: {results.config.get('seed')}."]
+    counts = " or ".join(f"{count:,}" for count in sorted(set(results.wanted)))
+    notes = [f"Replications of each cell: {counts}. Seed: {results.config.get('seed')}."]
     if results.partial:
         done = sum(cell["replications"] for cell in results.cells)
         notes.append(
-            f"This run is partial: {done:,} of {wanted * len(results.cells):,} replications are done. "
+            f"This run is partial: {done:,} of {sum(results.wanted):,} replications are done. "
             "The same `rsbench run` command finishes it."
         )
     if failed := sum(cell["failed"] for cell in results.cells):
