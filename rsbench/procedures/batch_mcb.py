@@ -49,9 +49,11 @@ class BatchMCB(Procedure):
         near_zero = first.means[best] ** 2 <= 4 * first.variances[best] / first.length
         required = required_lengths(first, rinott(task.k, task.confidence, first.df), zone)
         second = second_stage(streams, first, required, self.max_run_length, self.batch_size)
-        if self.relative:  # the paper's interval, mirrored because smaller is better here
-            sizes = np.abs(second.means)
-            intervals = mcb_intervals(second.means, task.delta * sizes, -task.delta * smallest_of_others(-sizes))
+        if self.relative:
+            # The paper writes the largest |mean| of the others, which for its positive means and largest-is-best is
+            # that of the best of them. Taken literally where smallest is best, it would be the worst system's.
+            best_other = smallest_of_others(second.means)
+            intervals = mcb_intervals(second.means, task.delta * np.abs(second.means), task.delta * np.abs(best_other))
         else:
             intervals = mcb_intervals(second.means, task.delta, task.delta)
         return Outcome(

@@ -130,3 +130,11 @@ def test_the_second_stage_streams():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert streams.counts.min() > 10**6 > peak
+
+
+@pytest.mark.parametrize("worst", [30, 3000])
+def test_the_best_of_the_others_sets_a_relative_width_however_bad_the_worst_is(worst):
+    series = [np.tile([mean - 0.1, mean + 0.1], 50) for mean in (10, 20, worst)]
+    outcome, _ = decide(BatchMCB(batch_size=1, width="relative"), series, 0.1)
+    assert outcome.intervals[1] == pytest.approx([0, 10 + 0.1 * 10])
+    assert outcome.intervals[0] == pytest.approx([-10 - 0.1 * 10, 0])
