@@ -26,7 +26,7 @@ from rsbench.stats.constants import require_confidence
 
 _Layout = Literal["papers", "general", "league"]
 _TAKEN = {*RESULT_COLUMNS, *PROCESS_KEYS, "problem", "process", "k", "configuration", "delta", "procedure",
-          "goal", "confidence", "gap", "standard_error_at"}  # fmt: skip
+          "goal", "confidence", "gap", "standard_error_at", "entry"}  # fmt: skip
 
 
 class ExperimentSettings(Parameters):
@@ -55,6 +55,7 @@ class Experiment:
 class EntrySettings(Parameters):
     """What an entry of `procedures` may have beside its name, its `problems` and the procedure's parameters."""
 
+    label: str | None = Field(None, description="Its name in tables, whatever its settings on each problem.")
     replications: Count | None = Field(
         None,
         ge=1,
@@ -72,6 +73,7 @@ class _Entry:
     procedure: Procedure
     problems: list[str]
     replications: int | None
+    label: str | None
 
 
 def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) -> Experiment:
@@ -148,11 +150,12 @@ def _read_procedures(section: Section, problems: list[Problem], folder: Path, mo
         found = NamedProcedure.find(naming, folder)
         ours = [key for key in EntrySettings.known_keys() if key not in found.kind.known_keys()]
         section.refuse_unknown(["name", "problems", *ours, *found.kind.known_keys()])
-        count = EntrySettings.read(section.only(ours)).replications
+        own = EntrySettings.read(section.only(ours))
+        count = own.replications and min(own.replications, most or own.replications)
         lists = [key for key, info in found.kind.model_fields.items() if _is_list(info.annotation)]
         for one in expand(section.derive({**section, **naming}).without("problems", *ours), lists):
             named = found.configured(one.without("name"))
-            yield _Entry(one, named, named.build(), wanted, count and min(count, most or count))
+            yield _Entry(one, named, named.build(), wanted, count, own.label)
 
 
 def _is_list(annotation: Any) -> bool:
@@ -186,6 +189,7 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
     }
     parameters = {f"procedure_{key}" if key in _TAKEN else key: value for key, value in entry.named.settings.items()}
     columns = described | {"procedure": entry.named.name} | parameters
+    columns |= {"entry": entry.label} if entry.label else {}
     return Cell(systems, entry.named, task, problem.goal, settings.seed, columns, tuple(described), entry.replications)
 
 

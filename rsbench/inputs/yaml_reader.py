@@ -21,7 +21,17 @@ _WORDS = {
     "": None, "~": None, "null": None, "true": True, "false": False,
     ".inf": float("inf"), "-.inf": float("-inf"), ".nan": float("nan"),
 }  # fmt: skip
-_TEXT_KEYS = {"name", "title", "command", "problems", "column", "columns", "file", "files"}  # `007` stays `007` here
+_TEXT_KEYS = {
+    "name",
+    "title",
+    "label",
+    "command",
+    "problems",
+    "column",
+    "columns",
+    "file",
+    "files",
+}  # `007` stays `007` here
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)")
 
 

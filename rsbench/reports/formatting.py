@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from rsbench.experiments.results import CellResult
@@ -115,4 +116,8 @@ def problem_labels(cells: Sequence[CellResult]) -> list[str]:
 
 
 def procedure_labels(cells: Sequence[CellResult]) -> list[str]:
-    return _labels(cells, "procedure")
+    """An entry's own label is its name, in place of its procedure's."""
+    renamed = [
+        replace(cell, procedure=cell.procedure | {"procedure": cell["entry"] or cell["procedure"]}) for cell in cells
+    ]
+    return _labels(renamed, "procedure")
