@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from rsbench import moved
+from rsbench.doubt import Doubt
 from rsbench.errors import BadValue, InputError, RsbenchError, RsbenchWarning, SimulatorError
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ moved.install()
 
 __all__ = [
     "BadValue",
+    "Doubt",
     "InputError",
     "Outcome",
     "Procedure",

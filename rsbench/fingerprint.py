@@ -6,7 +6,15 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
 _COMPUTING_PACKAGES = ("sampling", "stats", "streams", "processes", "simulators", "procedures")
-_COMPUTING_MODULES = ("compiled.py", "limits.py", "experiments/replication.py", "experiments/scoring.py")
+_COMPUTING_MODULES = (
+    "compiled.py",
+    "doubt.py",
+    "limits.py",
+    "records/units.py",
+    "inputs/quantities.py",
+    "experiments/replication.py",
+    "experiments/scoring.py",
+)
 
 
 def computing_files() -> list[Path]:

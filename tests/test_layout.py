@@ -19,6 +19,7 @@ NOT_COMPUTING = (
     "fingerprint",
     "moved",
     "inputs/",
+    "records/",
     "experiments/__init__",
     "experiments/cells",
 )

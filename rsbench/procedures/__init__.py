@@ -10,6 +10,7 @@ from rsbench.procedures.kn_plus_plus import KNPlusPlus
 from rsbench.procedures.qin import QINInterval
 from rsbench.procedures.qin_select import QINSelect
 from rsbench.procedures.regenerative_mcb import STSMCB, RegenerativeMCB
+from rsbench.procedures.whole_record import WholeRecord
 
 __all__ = [
     "BWM",
@@ -26,4 +27,5 @@ __all__ = [
     "QINSelect",
     "RegenerativeMCB",
     "Task",
+    "WholeRecord",
 ]

@@ -10,8 +10,9 @@ from pydantic import Field
 
 from rsbench import limits
 from rsbench.arrays import Flags, Floats, Ints
+from rsbench.doubt import Doubt
 from rsbench.errors import BadValue
-from rsbench.inputs.parameters import Count, Parameters
+from rsbench.inputs.parameters import Count, Parameters, spelled
 from rsbench.streams.base import Streams
 
 RunLimit = Annotated[
@@ -20,6 +21,8 @@ RunLimit = Annotated[
 
 
 Claim = Literal["correct", "good", "subset", ""]
+_Width = Literal["absolute", "relative"]
+Width = Annotated[_Width, spelled(_Width)]
 PROVED = "This is proved for independent normal observations, and fails for autocorrelated ones."
 EMPIRICAL = "This guarantee is empirical: it held in simulation studies, and is not proved."
 
@@ -55,13 +58,6 @@ class Task:
     crn: bool = False
     independent: bool = False
     limits: tuple[Limit, ...] = ()
-
-
-class Doubt(NamedTuple):
-    """A reason not to trust an answer. One that is `decisive` bears on which system is best."""
-
-    reason: str
-    decisive: bool = False
 
 
 class Precision(NamedTuple):
@@ -143,6 +139,7 @@ class Procedure(Parameters):
     selects: ClassVar[bool] = True  # false if it only estimates one system's mean
     needs_cycles: ClassVar[bool] = False
     needs_delta: ClassVar[bool] = True
+    compares_with_baseline: ClassVar[bool] = False  # its outcome has a `precision`
     takes_constraints: ClassVar[bool] = False
     # Why it is not valid under common random numbers; empty if it is.
     against_crn: ClassVar[str] = "its class does not say that it allows them, by setting against_crn to an empty text"
@@ -168,7 +165,10 @@ class Procedure(Parameters):
 
     def indifference_zone(self, delta: float, best_mean: float) -> float | None:
         """How far from the best mean a choice is still good; None if δ sets no such zone."""
-        return delta
+        return delta * abs(best_mean) if self.relative else delta
+
+    def wants_delta(self, task: Task) -> bool:
+        return self.needs_delta
 
     def claim(self, task: Task) -> Claim:
         """What holds with the stated confidence.
@@ -177,6 +177,10 @@ class Procedure(Parameters):
         means. `subset`: the best is among those that could be best, so a lone one is the best.
         """
         return "correct" if self.basis else ""
+
+    def assumption(self, task: Task, outcome: Outcome) -> str:
+        """A sentence to follow `basis`, on what this one answer takes for granted."""
+        return ""
 
     def independent_stretch(self, outcome: Outcome, counts: Ints) -> Ints | int | None:
         """How many observations make a batch that it takes to be independent and normal. `select` tests this."""

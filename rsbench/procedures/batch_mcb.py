@@ -10,8 +10,8 @@ import numpy as np
 from pydantic import Field
 
 from rsbench.inputs.parameters import Count
-from rsbench.procedures.base import Outcome, Procedure, Task, require_first_stage
-from rsbench.procedures.two_stage import Width, batched_first_stage, required_lengths, second_stage
+from rsbench.procedures.base import Outcome, Procedure, Task, Width, require_first_stage
+from rsbench.procedures.two_stage import batched_first_stage, required_lengths, second_stage
 from rsbench.stats.constants import rinott
 from rsbench.stats.mcb import mcb_intervals, smallest_of_others
 from rsbench.streams.base import Streams
@@ -36,16 +36,13 @@ class BatchMCB(Procedure):
     def relative(self) -> bool:
         return self.width == "relative"
 
-    def indifference_zone(self, delta: float, best_mean: float) -> float:
-        return delta * abs(best_mean) if self.relative else delta
-
     def check(self, task: Task) -> None:
         require_first_stage("batch_size", self.batches * self.batch_size, self.max_run_length)
 
     def run(self, streams: Streams, task: Task) -> Outcome:
         first = batched_first_stage(streams, self.batches * self.batch_size, self.batches, "batch_means")
         best = first.means.argmin()
-        zone = self.indifference_zone(task.delta, first.means[best])
+        zone = task.delta * (abs(first.means[best]) if self.relative else 1)
         near_zero = first.means[best] ** 2 <= 4 * first.variances[best] / first.length
         required = required_lengths(first, rinott(task.k, task.confidence, first.df), zone)
         second = second_stage(streams, first, required, self.max_run_length, self.batch_size)

@@ -15,11 +15,10 @@ from pydantic import Field, model_validator
 from rsbench.arrays import Floats
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count, Number, spelled
-from rsbench.procedures.base import Outcome, Procedure, Task, require_first_stage
+from rsbench.procedures.base import Outcome, Procedure, Task, Width, require_first_stage
 from rsbench.procedures.two_stage import (
     ChiSquareEstimator,
     FirstStage,
-    Width,
     batched_first_stage,
     required_lengths,
     second_stage,

@@ -17,10 +17,12 @@ from rsbench.procedures.kn_plus_plus import KNPlusPlus
 from rsbench.procedures.qin import QINInterval
 from rsbench.procedures.qin_select import QINSelect
 from rsbench.procedures.regenerative_mcb import STSMCB, RegenerativeMCB
+from rsbench.procedures.whole_record import WholeRecord
 from rsbench.simulators.user_files import UserFiles, files_of, installed_digest
 
 _ALL: tuple[type[Procedure], ...] = (
     Auto,
+    WholeRecord,
     KN,
     KNPlus,
     KNPlusPlus,

@@ -10,8 +10,6 @@ from rsbench.inputs.parameters import spelled
 from rsbench.stats.estimators import estimate_variance
 from rsbench.streams.base import Streams
 
-_Width = Literal["absolute", "relative"]
-Width = Annotated[_Width, spelled(_Width)]
 _ChiSquareEstimator = Literal["batch_means", "area", "combined"]
 ChiSquareEstimator = Annotated[_ChiSquareEstimator, spelled(_ChiSquareEstimator)]
 

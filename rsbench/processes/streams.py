@@ -7,7 +7,7 @@ import numpy as np
 from rsbench.arrays import Flags, Floats, Words
 from rsbench.processes import recursions
 from rsbench.sampling.seeds import Seed
-from rsbench.streams.base import Streams, Systems
+from rsbench.streams.base import Streams, Systems, batch_means
 from rsbench.streams.sources import Source
 
 
@@ -39,6 +39,9 @@ class ProcessStreams(Streams):
         recursions.fill_rows(*self._state, np.asarray(systems, np.int64), self.sign, values, self.counts)
         return values
 
+    def _batch_means(self, values: Floats, size: int) -> Floats:
+        return batch_means(values, size)
+
     def _open(self, seed: Seed) -> Streams:
         return ProcessStreams(self._state[0], self._labels, seed, self.sign)
 
@@ -54,6 +57,9 @@ class ProcessSource(Source):
         return self._streams.read(0, wanted)
 
     def ready(self, most: int) -> int:
+        return most
+
+    def available(self, most: int) -> int:
         return most
 
     def take_cycles(self, n: int) -> tuple[Floats, Flags]:

@@ -90,6 +90,7 @@ class GeneratorSource(Source):
                 wanted -= block.size
             if wanted <= 0:
                 return
+        self.ended = True
         raise _Refused("it stopped yielding; a simulator must go on for as long as it is read")
 
     def close(self) -> None:

@@ -75,6 +75,7 @@ class ProgramSource(Source):
             if lines:
                 return self._numbers(lines)
             self.fail(0, self._last_words(process))
+            self.ended = process.returncode == 0
         return np.empty(0)
 
     def _read_lines(self, process: subprocess.Popen[bytes], lines: list[bytes]) -> None:

@@ -69,6 +69,14 @@ class Streams(ABC):
         """
         return self.read_rows(systems, most)
 
+    def available(self, systems: Systems, most: int) -> int:
+        """How many more observations, up to `most`, each of the systems has. Only finite ones have fewer."""
+        return most
+
+    def history(self, system: int, measure: str) -> Floats:
+        """Another output of a replication model, in the user's own sign, for every observation read so far."""
+        raise NotImplementedError
+
     @abstractmethod
     def _open(self, seed: Seed) -> "Streams": ...
 
@@ -92,9 +100,14 @@ class Streams(ABC):
             return np.array([self.read_sum(system, batch_size) / batch_size for _ in range(batches)])
         step = BLOCK // batch_size
         if batches <= step:
-            return batch_means(self.read(system, batches * batch_size), batch_size)
+            return self._batch_means(self.read(system, batches * batch_size), batch_size)
         parts = (min(step, batches - done) for done in range(0, batches, step))
         return np.concatenate([self.read_batch_means(system, part, batch_size) for part in parts])
+
+    def _batch_means(self, values: Floats, size: int) -> Floats:
+        """As the kernel `batch_means`, which is faster, but is not worth compiling for a user's own systems."""
+        batches = values.reshape(-1, size)
+        return np.asarray(batches[:, 0] + (batches - batches[:, :1]).mean(axis=1))
 
     def give_back(self, systems: Systems, lengths: Ints | int) -> None:
         """Count only `lengths` observations of systems that were read ahead and will not be read again."""
@@ -114,6 +127,11 @@ class Streams(ABC):
     def observations(self) -> Ints:
         """The observations read from each system, in all runs."""
         return sum((run.counts for run in self._other_runs), self.counts)
+
+    @property
+    def names(self) -> list[str]:
+        """For messages."""
+        return [str(number) for number in range(1, self.k + 1)]
 
     @cached_property
     def rng(self) -> np.random.Generator:

@@ -13,6 +13,8 @@ from rsbench.sampling.seeds import Seed
 from rsbench.streams.base import BLOCK, OutOfData, Streams, Systems
 
 _NOTHING = np.empty(0)
+_MOST_AHEAD = 1 << 20  # observations that a source makes to see whether it will end
+_FEWEST = 10  # observations; a simulator that ends sooner is broken, not finite
 
 
 class Source(ABC):
@@ -29,7 +31,9 @@ class Source(ABC):
         self._warmup = warmup
         self._buffer = _NOTHING
         self._made = 0
+        self._taken = 0
         self._fault: SimulatorError | None = None
+        self.ended = False  # the fault is only that the output came to an orderly end
 
     @abstractmethod
     def make(self, wanted: int) -> Floats:
@@ -47,17 +51,37 @@ class Source(ABC):
         self._fault = SimulatorError(f"system '{self.name}', observation {self._made + good + 1:,}: {reason}")
         self._fault.__cause__ = cause
 
+    def _more(self, wanted: int) -> Floats:
+        values = self.make(min(BLOCK, wanted + self._warmup))
+        if len(values) and not np.abs(values).max() <= limits.MAGNITUDE:
+            bad = int(np.argmin(np.abs(values) <= limits.MAGNITUDE))
+            self.fail(bad, f"it gave {values[bad]}, which is not a finite number of usable size")
+            values, self.ended = values[:bad], False
+        self._made += len(values)
+        values, self._warmup = values[self._warmup :], max(0, self._warmup - len(values))
+        return values
+
     def _refill(self, wanted: int) -> None:
         while not len(self._buffer):
             if self._fault:
                 raise self._fault
-            values = self.make(min(BLOCK, wanted + self._warmup))
-            if len(values) and not np.abs(values).max() <= limits.MAGNITUDE:
-                bad = int(np.argmin(np.abs(values) <= limits.MAGNITUDE))
-                self.fail(bad, f"it gave {values[bad]}, which is not a finite number of usable size")
-                values = values[:bad]
-            self._made += len(values)
-            self._buffer, self._warmup = values[self._warmup :], max(0, self._warmup - len(values))
+            self._buffer = self._more(wanted)
+
+    @property
+    def waiting(self) -> int:
+        """The observations that have been made and not taken."""
+        return len(self._buffer)
+
+    def available(self, most: int) -> int:
+        """How many of the next `most` observations exist. Output that is found to end is a record from then on."""
+        parts, count = [self._buffer], len(self._buffer)
+        while self.length is None and count < min(most, _MOST_AHEAD) and not self._fault:
+            parts.append(self._more(min(most, _MOST_AHEAD) - count))
+            count += len(parts[-1])
+        self._buffer = np.concatenate(parts) if len(parts) > 1 else self._buffer
+        if self.ended and self._taken + count >= _FEWEST:
+            self.length = self._taken + count
+        return most if self.length is None else min(most, count)
 
     def ready(self, most: int) -> int:
         """How many observations, from 1 to `most`, can be taken without running ahead."""
@@ -71,6 +95,7 @@ class Source(ABC):
             part, self._buffer = self._buffer[: n - done], self._buffer[n - done :]
             values[done : done + len(part)] = part
             done += len(part)
+        self._taken += n
         return values
 
     def take_cycles(self, n: int) -> tuple[Floats, Flags]:
@@ -109,11 +134,26 @@ class SourceStreams(Streams):
         self.first_sums: dict[int, float] = {}
         self._sums = np.zeros(self.k)
         self._last_read = [_NOTHING] * self.k
+        self._heads: list[list[Floats]] = [[] for _ in self.sources]
+        self.kept = 0  # how many of each system's first observations to keep, for `head`
+
+    @property
+    def names(self) -> list[str]:
+        return [source.name for source in self.sources]
 
     @property
     def means(self) -> Floats:
         """The mean of what was read from each system, in the user's sign; NaN if nothing was."""
         return self._sums / np.where(self.counts > 0, self.counts, np.nan)
+
+    def head(self, system: int) -> Floats:
+        """The first observations that were used, in the user's sign."""
+        return np.concatenate([_NOTHING, *self._heads[system]])[: self.counts[system]]
+
+    def available(self, systems: Systems, most: int) -> int:
+        for system in systems:
+            most = self.sources[system].available(most)
+        return most
 
     def _require(self, system: int, n: int) -> None:
         length, wanted = self.sources[system].length, int(self.counts[system]) + n
@@ -124,6 +164,8 @@ class SourceStreams(Streams):
         total = float(values.sum())
         if self.counts[system] == 0 and len(values) and values.min() < values.max():
             self.first_sums[int(system)] = total
+        if (room := self.kept - self.counts[system]) > 0:
+            self._heads[system].append(values[:room].copy())
         self.counts[system] += len(values)
         self._sums[system] += total
         self._last_read[system] = values

@@ -1,0 +1,92 @@
+"""Signs that a series is not what a guarantee assumes. Each is set to be rare, under 1 in 500, in a sound series."""
+
+import math
+
+import numpy as np
+
+from rsbench.arrays import Floats
+from rsbench.stats.long_run import cosine_terms
+
+PLAIN = 3.3  # a normal score beyond which a correlation is not put down to chance
+_TREND_TERMS = 20
+# How many times the slow noise a fit must explain. A step needs more than a line, since its place is chosen to fit.
+_LINE_RATIO, _STEP_RATIO, _UNRANKED_RATIO = 28.0, 42.0, 200.0
+
+
+def lag_one(values: Floats) -> tuple[float, float]:
+    """Von Neumann's estimate of the lag-1 correlation, and its standard error for independent values."""
+    count = len(values)
+    if count < 4 or values.min() == values.max():
+        return 0.0, math.inf
+    steps = np.diff(values)
+    return float(1 - (steps @ steps) / (2 * count * values.var())), math.sqrt((count - 2) / (count**2 - 1))
+
+
+def is_correlated(values: Floats, score: float = PLAIN) -> bool:
+    correlation, error = lag_one(values)
+    return correlation > score * error
+
+
+def _ranks(values: Floats) -> Floats:
+    ordered = np.sort(values)
+    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") - len(values)) / 2
+
+
+def has_trend(means: Floats) -> bool:
+    """Whether a line or one step explains far more of the batch means than slow noise would.
+
+    Ranks keep a queue's one long excursion from passing for a shift. They also hide a large shift near either end,
+    so the means themselves are tried too, against a much higher bar.
+    """
+    if len(means) < 16 or means.min() == means.max():
+        return False
+    ranks, deviations = _ranks(means), means - means.mean()
+    return (
+        _explains(np.linspace(-1.0, 1.0, len(means), dtype=np.float64), ranks, _LINE_RATIO)
+        or _explains(_best_step(ranks), ranks, _STEP_RATIO)
+        or _explains(_best_step(deviations), deviations, _UNRANKED_RATIO)
+    )
+
+
+def _best_step(deviations: Floats) -> Floats:
+    """With at least three batches on each side, so that one extreme value is no step."""
+    count = len(deviations)
+    before = np.arange(3, count - 2)
+    split = before[(np.cumsum(deviations)[before - 1] ** 2 / (before * (count - before))).argmax()]
+    return np.asarray((np.arange(count) >= split) - (count - split) / count)
+
+
+def _explains(shape: Floats, deviations: Floats, ratio: float) -> bool:
+    fit = shape * (shape @ deviations) / (shape @ shape)
+    left = deviations - fit
+    return bool(fit @ fit > ratio * max(np.mean(cosine_terms(left, _TREND_TERMS) ** 2), left.var() / 2))
+
+
+def is_periodic(means: Floats) -> bool:
+    """Whether the batch means go far from where they were, and come back, at least twice over."""
+    ranks = _ranks(means)
+    lags = range(1, len(means) // 2 + 1)
+    distances = np.array([np.mean((ranks[lag:] - ranks[:-lag]) ** 2) for lag in lags]) / (2 * ranks.var() or 1)
+    return bool(((np.maximum.accumulate(distances) > 1.4) & (distances < 0.3)).any())
+
+
+def is_sorted(values: Floats) -> bool:
+    """In rising or falling order, with so many different values that it is no accident."""
+    steps = np.diff(values)
+    rises, falls = int(np.count_nonzero(steps > 0)), int(np.count_nonzero(steps < 0))
+    return min(rises, falls) == 0 and max(rises, falls) >= 7
+
+
+def repeats_after(values: Floats) -> int:
+    """The length of a varied stretch that the series goes on to repeat exactly; 0 if it does not."""
+    for period in np.flatnonzero(values[1:] == values[0])[:200] + 1:
+        overlap = len(values) - period
+        if period >= 4 and overlap >= 5 and np.array_equal(values[period : period + 5], values[:5]):
+            varied = len(np.unique(values[: min(period, overlap, 1000)])) >= 4
+            if (
+                varied
+                and (overlap >= 12 or (values[:5] % 1).any())
+                and np.array_equal(values[period:], values[:overlap])
+            ):
+                return int(period)
+    return 0
