@@ -47,7 +47,7 @@ $(VENV)/.installed: pyproject.toml
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.installed
-	$(BIN)/pip install -q -e ".[dev,dask,examples]"
+	$(BIN)/pip install -q -e ".[dev,dask,examples,parquet]"
 	touch $@
 
 $(VENV)/.bench: $(VENV)/.installed

@@ -1,7 +1,7 @@
-"""Recorded output, in files as people really save them.
+"""Recorded output, as people really save it: files and arrays → a table → the roles of its columns → series.
 
-`rows` turns a file into rows of text, `layout` finds the header and what each column holds, `numerals`
-reads the numbers, and `reader` decides which columns are systems.
+`files` and `objects` make a `Table`, `roles` decides what each column is, and `reader` cuts the table into a `Record`
+for each system. `units` then turns a record into its evidence: a run, or a value for each replication.
 """
 
 from rsbench.records.options import FileOptions

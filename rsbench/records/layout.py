@@ -1,7 +1,9 @@
 """From a file's first rows: where the table starts, and what each column is called and holds."""
 
+import itertools
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,11 +11,16 @@ from pathlib import Path
 from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.records.numerals import is_number
-from rsbench.records.rows import Notify, Row
+from rsbench.records.rows import Row
+from rsbench.records.table import MISSING, Notify
 
 _MISSING = re.compile(r"na|n/a|nan|null|none|[-+]?inf(inity)?|-+|\?|#[\w/]+[!?]?", re.IGNORECASE)
 _WHOLE = re.compile(r"\d+")
 _UNIT = re.compile(r"[(\[].*[)\]]")
+_UNITS = {
+    *("ns", "us", "µs", "ms", "s", "sec", "secs", "seconds", "min", "mins", "minutes", "h", "hr", "hours", "days"),
+    *("%", "#", "-", "$", "€", "£", "count", "units", "pcs", "m", "mm", "km", "kg", "kw", "kwh", "mb", "1/s", "1/h"),
+}
 _PREAMBLE = 30  # the rows in which a header is looked for
 
 
@@ -34,7 +41,49 @@ def clean_name(name: str) -> str:
     return name.removesuffix("e0") if re.fullmatch(r"-?\d+\.\d+e0", name) else name
 
 
-def find_layout(path: Path, sample: Sequence[Row], has_header: bool | None, notify: Notify) -> Layout:
+def _is_heading(cells: list[str]) -> bool:
+    words = [cell.strip() for cell in cells if cell.strip()]
+    distinct = len(set(words)) == len(words)
+    return distinct and not any(is_number(word) or _MISSING.fullmatch(word) for word in words)
+
+
+def _filled_width(cells: list[str]) -> int:
+    return max((place + 1 for place, cell in enumerate(cells) if cell.strip()), default=0)
+
+
+def table_within(path: Path | str, sample: Sequence[Row]) -> slice:
+    """The rows of the main table: the longest stretch with numbers, and the lines of names that stand over it.
+
+    What comes before is a preamble if its numbers are not laid out as the table's are.
+    """
+    stretches, start = [], 0
+    for heading, own in itertools.groupby(sample, lambda row: _is_heading(row[1])):
+        stretch = range(start, start := start + len(list(own)))
+        stretches += [] if heading else [stretch]
+    main = max(stretches, key=len, default=range(len(sample)))
+    if not main.start:
+        return slice(0, main.stop)
+    width = Counter(_filled_width(sample[place][1]) for place in main).most_common(1)[0][0]
+    names = [cell.strip() for cell in sample[main.start - 1][1] if cell.strip()]
+    alike = [
+        place
+        for stretch in stretches[: stretches.index(main)]
+        for place in stretch
+        if _filled_width(sample[place][1]) == width and sum(map(is_number, sample[place][1])) >= max(1, width - 1)
+    ]
+    if len(names) < width - 1:  # a title or a remark, with no names
+        return slice(0, None if alike else main.stop)
+    if len(alike) > 5:
+        if any([cell.strip() for cell in cells if cell.strip()] == names for _, cells in sample[: main.start - 1]):
+            return slice(0, alike[-1] + 1)  # its own header again, which will be named as a fault
+        row = sample[main.start - 1][0]
+        raise InputError(f"{path}: it holds more than one table, as at row {row}; choose one with --header-row {row}")
+    above = sample[main.start - 2][1] if main.start > 1 else []
+    has_units = _is_heading(above) and _filled_width(above) == width and _is_units(names, list(range(len(names))))
+    return slice(main.start - 1 - has_units, main.stop)
+
+
+def find_layout(path: Path | str, sample: Sequence[Row], has_header: bool | None, notify: Notify) -> Layout:
     width = max((len(cells) for _, cells in sample), default=0)
     if width > limits.SYSTEMS + 10:
         raise InputError(
@@ -45,7 +94,7 @@ def find_layout(path: Path, sample: Sequence[Row], has_header: bool | None, noti
     numeric = [
         column
         for column in range(width)
-        if 0 < sum(row[column] for row in numbers) >= sum(bool(row[column]) for row in table) / 2
+        if 0 < sum(row[column] for row in numbers) >= sum(not MISSING.fullmatch(row[column]) for row in table) / 2
     ]
     if not numeric:
         example = f"; row {sample[-1][0]} reads {', '.join(table[-1])[:60]!r}" if sample else ""
@@ -73,6 +122,8 @@ def find_layout(path: Path, sample: Sequence[Row], has_header: bool | None, noti
     if header is None:
         return Layout(None, max((len(cells) for _, cells in sample[first : first + 1]), default=0), numeric, first)
     names = [clean_name(cell) for cell in sample[header][1]]
+    if names[0].startswith(("#", "%")) and names[0][1:].isalnum():
+        names[0] = names[0][1:]  # a comment mark, with no space after it
     if all(len(cells) == len(names) + 1 and cells[-1].strip() for _, cells in sample[first:]) and _counts_rows(
         table[first:]
     ):
@@ -91,7 +142,8 @@ def _first_data_row(table: list[list[str]], numbers: list[list[bool]], numeric: 
     for place, (row, flags) in enumerate(zip(table[:_PREAMBLE], numbers, strict=False)):
         texts = [row[column] for column in numeric if row[column] and not flags[column]]
         if not any(flags[column] for column in numeric):
-            if texts and all(map(_MISSING.fullmatch, texts)) and place:
+            no_value = all(map(_MISSING.fullmatch, texts)) and (texts or (labelled and first and any(row)))
+            if place and no_value and _names_columns(table[place - 1], numeric):
                 break
             first = place + 1
         elif not texts and not (labelled and place - first < 3):
@@ -107,7 +159,7 @@ def _names_columns(row: list[str], numeric: list[int]) -> bool:
 
 def _is_units(row: list[str], numeric: list[int]) -> bool:
     cells = [row[column] for column in numeric if row[column]]
-    return all(map(_UNIT.fullmatch, cells)) or len(set(cells)) < len(cells)
+    return all(_UNIT.fullmatch(cell) or cell.lower() in _UNITS for cell in cells) or len(set(cells)) < len(cells)
 
 
 def _is_numeric_header(table: list[list[str]], numeric: list[int]) -> bool:

@@ -1,200 +1,265 @@
-"""A file of recorded output as one series for each system. Where it is ambiguous, the error says why."""
+"""A table as a record for each system, with a sentence on how it was understood."""
 
-import contextlib
-import itertools
-from array import array
-from collections.abc import Iterator, Sequence
+import shlex
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from rsbench import limits
 from rsbench.arrays import Floats, Ints
+from rsbench.doubt import Doubt
 from rsbench.errors import InputError
-from rsbench.inputs.sections import show, suggest
-from rsbench.records import roles
-from rsbench.records.layout import Layout, clean_name, find_layout
-from rsbench.records.numerals import Notation, is_number
+from rsbench.records import behaviour, headings
+from rsbench.records.behaviour import Shape
+from rsbench.records.files import read_table
 from rsbench.records.options import FileOptions
-from rsbench.records.rows import Notify, Row, open_sheet
+from rsbench.records.roles import EXPLAINS, Roles, ambiguity, flag
+from rsbench.records.table import Column, Notify, Table
+from rsbench.records.units import Record
 
-_SAMPLE_CELLS, _CHUNK_ROWS = 5000, 500
+_SEPARATE_MEASURES = 0.95  # the share of the variance from which a column's levels are taken to be different things
+
+
+@dataclass
+class Reading:
+    records: list[Record]
+    read_as: str
+    doubts: list[Doubt] = field(default_factory=list)
 
 
 def read_recorded(path: Path, options: FileOptions, notify: Notify, one_series: bool = False) -> dict[str, Floats]:
     """Each system's observations by name. With `one_series`, the file is expected to hold one system."""
-    sheet = open_sheet(path, options, one_series, notify)
-    with contextlib.closing(sheet.rows) as rows:
-        sample = list(itertools.islice(rows, 60))
-        sample += itertools.islice(rows, _SAMPLE_CELLS // max((len(cells) for _, cells in sample), default=1))
-        layout = find_layout(path, sample, options.header, notify)
-        sample = sample[layout.first :]
-        if not sample:
-            raise InputError(f"{path}: there are no rows of data under the header")
-        table = _Table(path, layout, options, sample, notify)
-        cells = (cells[column] for _, cells in sample for column in table.wanted if column < len(cells))
-        notation = Notation.detect(cells, sheet.delimiter, options.decimal)
-        if notation.assumed:
-            notify(f"{path}: its commas were read as decimal marks; if they group thousands, give --decimal point")
-        table.read(itertools.chain(sample, rows), notation)
-    return table.series(one_series)
+    reading = read_records(read_table(path, options, notify, one_series), options, notify, one_series)
+    return {record.name: record.values for record in reading.records}
 
 
-class _Table:
-    """The columns that may hold values, and the one that names the systems, if there is one."""
-
-    def __init__(self, path: Path, layout: Layout, options: FileOptions, sample: Sequence[Row], notify: Notify) -> None:
-        self.path, self.layout, self.notify = path, layout, notify
-        self.chosen = options.columns is not None
-        texts = {
-            column: cells
-            for column in range(layout.width)
-            if column not in layout.numeric
-            and (cells := [row[column].strip() for _, row in sample if column < len(row) and row[column].strip()])
-        }
-        self.wanted = list(dict.fromkeys(map(self._find, options.columns))) if options.columns else list(layout.numeric)
-        self.by = self._find(options.by) if options.by else self._find_labels(texts)
-        self.wanted = [column for column in self.wanted if column != self.by]
-        for column in [] if self.chosen else range(layout.width):
-            if column == self.by or column in layout.numeric:
-                continue
-            if any(map(is_number, texts.get(column, []))):
-                self.wanted.append(column)  # so that its first fault is reported
-            elif column in texts or (layout.header and layout.header[column]):
-                notify(
-                    f"{path}: left out '{layout.name(column)}', which {'holds text' if column in texts else 'is empty'}"
-                )
-        self.labels: dict[str, int] = {}
-
-    def _find(self, name: str) -> int:
-        names = [self.layout.name(column) for column in range(self.layout.width)]
-        for candidates, wanted in ((names, name), ([one.lower() for one in names], name.lower())):
-            if wanted in candidates:
-                return candidates.index(wanted)
-        if name.isdecimal() and 1 <= int(name) <= len(names):
-            return int(name) - 1
-        raise InputError(f"{self.path}: no column is called '{name}'; {suggest(name, names)}")
-
-    def _find_labels(self, texts: dict[int, list[str]]) -> int | None:
-        """A column headed `system` or the like or, beside one column of values, a text that repeats."""
-        columns = [*texts, *(column for column in self.layout.numeric if column == 0 or len(self.layout.numeric) <= 3)]
-        headed = [column for column in columns if roles.names_systems(self.layout.name(column))]
-        repeating = [
-            column
-            for column, cells in texts.items()
-            if len(set(cells)) <= len(cells) / 2 and not roles.holds_remarks(self.layout.name(column))
-        ]
-        if self.chosen:
-            own = [column for column in headed + repeating if column in self.wanted]
-            if own or len(self.wanted) > 1:
-                return own[0] if own else None
-        if not headed and len(repeating) > 1:
-            repeating = [column for column in repeating if len(set(texts[column])) > 1]
-            if len(repeating) > 1:
-                names = ", ".join(map(self.layout.name, repeating))
-                raise InputError(f"{self.path}: several columns could name the systems ({names}); choose one with --by")
-        return next(iter(headed + repeating), None)
-
-    def _error(self, row: int, column: int, text: str, reason: object) -> InputError:
-        return InputError(
-            f"{self.path}, row {row}, '{self.layout.name(column)}': {show(text.strip() or None)}: {reason}"
+def read_records(
+    table: Table, options: FileOptions, notify: Notify, one_series: bool = False, wanted: str | None = None
+) -> Reading:
+    roles = Roles(table, options, one_series, wanted)
+    values = [_numbers(table, column) for column in roles.values]
+    table.require_numbers(values)
+    for column in roles.others + [roles.clock] * bool(roles.clock and not options.clock and options.weight != "time"):
+        if column and not options.columns:
+            why = "holds text" if column.is_text else "looks like an index, a time or a setting"
+            notify(f"{table.source}: left out '{column.name}', which {why}; --columns chooses the columns")
+    cutter = _Cutter(roles, notify)
+    if roles.by:
+        order = np.argsort(roles.systems, kind="stable")
+        groups = np.split(order, np.cumsum(np.bincount(roles.systems))[:-1])
+        records = [cutter.record(_name(roles.by, rows[0]), values[0], rows) for rows in groups]
+        for record, rows in zip(records, groups, strict=True):
+            if len(rows) < min(10, len(order) / len(groups) / 10):
+                notify(f"{table.source}, row {table.rows[rows[0]]}: '{record.name}' has few rows; is it misspelt?")
+    else:
+        names = [column.name for column in values]
+        if twice := next((name for name in names if names.count(name) > 1), None):
+            raise InputError(f"{table.source}: two columns are called '{twice}'; give each system its own name")
+        records = [cutter.record(column.name, column, slice(None)) for column in values]
+    if any(cutter.skipped.values()):
+        counts = ", ".join(
+            f"{count:,} in {name}" if not one_series else f"{count:,}" for name, count in cutter.skipped.items()
         )
+        notify(f"{table.source}: skipped rows that have no value: {counts}")
+    return Reading(records, _sentence(roles, cutter), list(_other_factors(roles, values)))
 
-    def read(self, rows: Iterator[Row], notation: Notation) -> None:
-        width = self.layout.width
-        grown = {column: array("d") for column in self.wanted}  # these grow in place; joining chunks would copy
-        numbers, codes = array("q"), array("q")
-        while chunk := list(itertools.islice(rows, _CHUNK_ROWS)):
-            lines, cells = zip(*chunk, strict=True)
-            columns = list(itertools.zip_longest(*cells, fillvalue=""))
-            for line, row in chunk if len(columns) > width else []:
-                if any(map(str.strip, row[width:])):
-                    raise InputError(
-                        f"{self.path}, row {line}: {show(','.join(row))}: it has {len(row)} cells and the table "
-                        f"{width}; does a number hold an unquoted comma?"
-                    )
-            columns += [("",) * len(chunk)] * (width - len(columns))
-            numbers.extend(lines)
-            for column, own in grown.items():
-                values = notation.read_quickly(columns[column])
-                if values is None:
-                    values = self._read_slowly(lines, column, columns[column], notation)
-                own.frombytes(values.tobytes())
-            if self.by is not None:
-                codes.frombytes(self._codes(lines, columns[self.by]).tobytes())
-        self.lines: Ints = np.frombuffer(numbers, np.int64)
-        self.codes: Ints | None = np.frombuffer(codes, np.int64) if codes else None
-        self.columns: dict[int, Floats] = {column: np.frombuffer(own, np.float64) for column, own in grown.items()}
 
-    def _read_slowly(self, lines: Sequence[int], column: int, cells: Sequence[str], notation: Notation) -> Floats:
-        values = np.empty(len(cells))
-        for place, text in enumerate(cells):
-            try:
-                values[place] = notation.read(text)
-            except ValueError as error:
-                raise self._error(lines[place], column, text, error) from None
-        return values
+def _numbers(table: Table, column: Column) -> Column:
+    """True and false count as 1 and 0, and numbers that were kept as text are read now."""
+    if column.is_time:
+        raise InputError(f"{table.source}: '{column.name}' holds dates, which are no measure")
+    if column.labels is None:
+        return column
+    numbers = np.full(len(column.labels) + 1, np.nan)
+    for code, label in enumerate(column.labels):
+        try:
+            numbers[code] = float({"true": "1", "false": "0"}.get(label.lower(), label))
+        except ValueError:
+            if (rows := table.rows[column.values == code]).size:
+                raise table.error(int(rows[0]), column, label, "text among numbers") from None
+    return Column(column.name, numbers[np.nan_to_num(column.values, nan=-1).astype(np.int64)])
 
-    def _codes(self, lines: Sequence[int], cells: Sequence[str]) -> Ints:
-        assert self.by is not None
-        codes = {}
-        for text in dict.fromkeys(cells):
-            name = clean_name(text)
-            if not name or len(self.labels) > limits.SYSTEMS:
-                reason = f"over the limit of {limits.SYSTEMS:,} systems" if name else "the row names no system"
-                raise self._error(lines[cells.index(text)], self.by, text, reason)
-            codes[text] = self.labels.setdefault(name, len(self.labels))
-        return np.fromiter(map(codes.__getitem__, cells), np.int64)
 
-    def _without_blanks(self, column: int, rows: Ints | slice = slice(None)) -> Floats:
-        """A series may end before the others do, but may not have a hole."""
-        values = self.columns[column][rows]
+def _name(by: list[Column], row: int) -> str:
+    if len(by) == 1:
+        return by[0].text(by[0].values[row])
+    return ", ".join(f"{column.name}={column.text(column.values[row])}" for column in by)
+
+
+class _Cutter:
+    """Cuts one system's values out of the table, with their replications and times."""
+
+    def __init__(self, roles: Roles, notify: Notify) -> None:
+        self.roles, self.table, self.notify = roles, roles.table, notify
+        self.skipped: dict[str, int] = {}
+        self.times = self._times()
+        self.replications = self._replications()
+
+    def _times(self) -> Floats | None:
+        clock, needed = self.roles.clock, self.roles.options.weight == "time"
+        if clock is None:
+            if needed:
+                raise InputError(
+                    f"{self.table.source}: weight: time: no column behaves as a clock; name one with --clock"
+                )
+            return None
+        times = clock.values
+        if clock.labels is not None:
+            times = np.append(_seconds(clock.labels), np.nan)[np.nan_to_num(times, nan=-1).astype(np.int64)]
+        if not (blank := np.isnan(times)).any():
+            return times
+        if needed:
+            self.table.require_numbers([clock])
+            place = int(blank.argmax())
+            text = "" if np.isnan(clock.values[place]) else clock.text(clock.values[place])
+            raise self.table.error(int(self.table.rows[place]), clock, text, "no time, or none in ISO 8601 form")
+        return None
+
+    def _replications(self) -> Floats | None:
+        """A number for each row's replication, which means the same in another file."""
+        roles, column = self.roles, self.roles.replication
+        order = np.argsort(roles.systems, kind="stable") if roles.by else np.arange(len(self.table))
+        numbers = None
+        if column is not None:
+            self.table.require_numbers([column])
+            if (blank := np.isnan(column.values)).any():
+                raise self.table.error(int(self.table.rows[blank.argmax()]), column, "", "the row names no replication")
+            hashes = [zlib.crc32(label.encode()) for label in column.labels or []]
+            numbers = np.array(hashes, np.float64)[column.values.astype(np.int64)] if hashes else column.values
+        elif self.times is not None and roles.clock and not headings.tells_time_of_cycle(roles.clock.name):
+            again = behaviour.restarts(self.times[order], roles.systems[order])
+            if again.any() and not (roles.clock.is_text and "-" not in roles.clock.text(0)):  # a time of day wraps
+                numbers = np.empty(len(order))
+                numbers[order] = again
+        if self.times is not None and roles.clock and not headings.tells_time_of_cycle(roles.clock.name):
+            if numbers is not None:
+                order = np.lexsort((numbers, roles.systems))
+            same = np.diff(roles.systems[order]) == 0
+            same &= True if numbers is None else np.diff(numbers[order]) == 0
+            if (back := same & (np.diff(self.times[order]) < 0)).any():
+                place = order[1:][back].min()
+                reason = "the clock runs backwards; was a run restarted?"
+                error = self.table.error(
+                    int(self.table.rows[place]), roles.clock, roles.clock.text(roles.clock.values[place]), reason
+                )
+                if roles.options.weight == "time":
+                    raise error
+                self.notify(str(error))
+                self.times = None
+        return numbers
+
+    def record(self, name: str, column: Column, rows: Ints | slice) -> Record:
+        """A series may end before the others do. It may have holes only if they are to be skipped."""
+        values = column.values[rows]
         blank = np.isnan(values)
         length = len(values) - int(blank.sum())
+        kept: np.ndarray | slice = slice(length)
         if blank[:length].any():
-            reason = "a hole in the middle of a series; order matters, so fill it or cut the series there"
-            raise self._error(int(self.lines[rows][blank.argmax()]), column, "", reason)
-        return values[:length]
+            if self.roles.options.missing != "skip":
+                spelt = "not a finite number, and so " if "nan" in column.blank.lower() else ""
+                reason = f"{spelt}a hole in the middle of a series; fill it, or leave such rows out with --missing skip"
+                raise self.table.error(int(self.table.rows[rows][blank.argmax()]), column, column.blank, reason)
+            kept = ~blank
+        self.skipped[name] = len(values) - length if self.roles.by or blank[:length].any() else 0
+        replications, times = (None if one is None else one[rows][kept] for one in (self.replications, self.times))
+        if replications is None and self.roles.options.independent:  # so that rows stay paired when some are skipped
+            replications = np.arange(len(values), dtype=np.float64)[kept]
+        uneven = self.roles.clock is not None and self.roles.shape(self.roles.clock) != Shape.COUNTER
+        timed = self.roles.options.weight == "time" or uneven
+        return Record(name, values[kept], replications, times if timed else None, self.roles.options)
 
-    def _value_columns(self, one_value: bool) -> list[int]:
-        if self.chosen:
-            return self.wanted
-        header = self.layout.header
-        headings = {
-            column: header[column] if header and (header[column] or column == 0) else None for column in self.wanted
-        }
-        present = {
-            column: values[~np.isnan(values)] for column, values in ((c, v[:200_000]) for c, v in self.columns.items())
-        }
-        kept, left_out = roles.leave_out_indices(headings, present, one_value)
-        for column in left_out:
-            self.notify(
-                f"{self.path}: left out '{self.layout.name(column)}', which looks like an index, a time or a "
-                "replication; --columns chooses the columns"
-            )
-        if len(kept) == 2 and self.by is None and roles.looks_like_labels(self.columns[kept[0]]):
-            name = self.layout.name(kept[0])
-            raise InputError(
-                f"{self.path}: '{name}' may name the systems or be one; "
-                f"give --by '{name}', or both columns in --columns"
-            )
-        return kept
 
-    def series(self, one_series: bool) -> dict[str, Floats]:
-        kept = self._value_columns(one_series or self.by is not None)
-        names = [self.layout.name(column) for column in kept]
-        if self.by is not None and self.codes is not None:
-            if len(kept) != 1:
-                raise InputError(
-                    f"{self.path}: '{self.layout.name(self.by)}' names the systems, so one column must hold values, "
-                    f"not {', '.join(names) or 'none'}; choose with --columns"
-                )
-            order = np.argsort(self.codes, kind="stable")
-            groups = np.split(order, np.cumsum(np.bincount(self.codes))[:-1])
-            for name, rows in zip(self.labels, groups, strict=True):
-                if len(rows) < 10 and len(rows) < len(order) / len(groups) / 10:
-                    self.notify(f"{self.path}, row {self.lines[rows[0]]}: '{name}' has few rows; is it misspelt?")
-            return {name: self._without_blanks(kept[0], rows) for name, rows in zip(self.labels, groups, strict=True)}
-        if twice := next((name for name in names if names.count(name) > 1), None):
-            raise InputError(f"{self.path}: two columns are called '{twice}'; give each system its own name")
-        return {name: self._without_blanks(column) for name, column in zip(names, kept, strict=True)}
+def _seconds(labels: list[str]) -> Floats:
+    """ISO 8601 dates, or hours:minutes:seconds. Other forms are ambiguous, and give NaN."""
+    import pandas as pd
+
+    if "-" in labels[0]:
+        dates = pd.to_datetime(labels, format="ISO8601", errors="coerce", utc=True)
+        return np.asarray((dates - pd.Timestamp(0, tz="UTC")).total_seconds())
+    spans = [label + ":00" * (label.count(":") == 1) for label in labels]
+    return np.asarray(pd.to_timedelta(spans, errors="coerce").total_seconds())
+
+
+def _sentence(roles: Roles, cutter: _Cutter) -> str:
+    def quoted(columns: list[Column]) -> str:
+        return ", ".join(f"'{column.name}'" for column in columns[:8]) + ", ..." * (len(columns) > 8)
+
+    options = roles.options
+    if roles.by:
+        parts = [f"systems are named by {quoted(roles.by)}", f"values are in {quoted(roles.values)}"]
+    elif roles.one_series:
+        parts = [f"values are in {quoted(roles.values)}"]
+    else:
+        parts = [f"the systems are the {'rows' if options.transpose else 'columns'} {quoted(roles.values)}"]
+    if options.where:
+        parts.append(f"only rows with {' and '.join(options.where)} are kept")
+    if roles.replication:
+        parts.append(f"'{roles.replication.name}' gives the replications")
+    elif roles.clock and cutter.replications is not None:
+        parts.append(f"a replication begins wherever '{roles.clock.name}' starts again")
+    else:
+        parts.append(
+            "the rows are independent replications"
+            if options.independent
+            else "the rows are in order, and may be correlated"
+        )
+    by_time = options.weight == "time" and roles.clock
+    parts.append(f"a value holds until the next '{by_time.name}'" if by_time else "each row counts once")
+    return "; ".join(parts)
+
+
+def _other_factors(roles: Roles, values: list[Column]) -> Iterator[Doubt]:
+    """Columns that vary within a system and explain its values, so that its mean mixes different things."""
+    for column in roles.others:
+        if behaviour.wanders(column.values) or column.is_time:
+            continue
+        levels = np.unique(column.values)
+        if not 1 < len(levels) <= min(behaviour.MOST_LEVELS, len(roles.table) / 2) or _is_a_measure(
+            roles, column, levels
+        ):
+            continue
+        share = max(behaviour.explained(column.values, one.values, roles.systems) for one in values[:20])
+        if share <= EXPLAINS:
+            continue
+        texts = [column.text(level) for level in levels if not np.isnan(level)]
+        readings = {f"--where {shlex.quote(f'{column.name}={text}')}": f"compare only {text}" for text in texts[:6]}
+        if column.is_text and (share > _SEPARATE_MEASURES or headings.names_measures(column.name)):
+            readings |= {flag("by", *roles.by, column): "if each is a system of its own"} if roles.by else {}
+            problem = f"'{column.name}' divides the rows into different things, which must not be averaged together"
+            raise ambiguity(roles.table.source, problem, readings)
+        together = f", or {flag('by', *roles.by, column)}" if roles.by else ""
+        yield Doubt(
+            f"'{column.name}' varies within a system and explains {share:.0%} of the variance in {roles.table.source}, "
+            f"so a mean mixes different things. Try {next(iter(readings))}{together}",
+            _levels_disagree(roles, column, values),
+        )
+
+
+def _is_a_measure(roles: Roles, column: Column, levels: Floats) -> bool:
+    """Another output, such as a queue's length, or a count of steps: either may go with the values, and rightly."""
+    if headings.tells_time(column.name) or headings.tells_time_of_cycle(column.name):
+        return True
+    if headings.counts_replications(column.name) or headings.may_count_replications(column.name):
+        return True
+    designed = roles.shape(column) != Shape.MEASURE or behaviour.is_balanced(column.values)
+    return not (column.is_text or designed or len(levels) == 2)
+
+
+def _levels_disagree(roles: Roles, factor: Column, values: list[Column]) -> bool:
+    """Whether the systems rank otherwise at some level than over all the rows."""
+
+    def means(rows: np.ndarray) -> Floats:
+        parts = [(one.values[rows], roles.systems[rows]) for one in values]
+        size = int(roles.systems.max()) + 1
+        sums = np.concatenate([np.bincount(own, np.nan_to_num(part), size) for part, own in parts])
+        counts = np.concatenate([np.bincount(own, ~np.isnan(part), size) for part, own in parts])
+        return np.asarray(sums / np.where(counts > 0, counts, np.nan))
+
+    overall = means(np.ones(len(roles.table), np.bool_))
+    for level in np.unique(factor.values[~np.isnan(factor.values)]):
+        own = means(factor.values == level)
+        if np.isnan(own).any() or own.argmin() != overall.argmin() or own.argmax() != overall.argmax():
+            return True
+    return roles.one_series

@@ -1,56 +1,136 @@
-"""A CSV, TSV or xlsx file as rows of text, numbered as an editor or a spreadsheet numbers them."""
+"""A text file or a workbook as rows of text, numbered as an editor or a spreadsheet numbers them."""
 
 import csv
 import itertools
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from rsbench import limits
 from rsbench.errors import InputError
-from rsbench.inputs.sections import suggest
-from rsbench.inputs.text import MIXED, detect_encoding, open_text, require_file
+from rsbench.inputs.text import MIXED, detect_encoding, open_text
+from rsbench.records.numerals import is_number
 from rsbench.records.options import FileOptions
+from rsbench.records.table import Notify
+from rsbench.records.workbooks import workbook_rows
 
 Row = tuple[int, list[str]]
-Notify = Callable[[str], None]
 _LONGEST_LINE = 1 << 20
+_BLOCK = 1 << 19  # characters
 _QUOTED = re.compile(r'"[^"]*"')
 _ONE_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
+_COMMENT = re.compile(r"(#+|%+|//)\s|#+$")
+_FENCE = re.compile(r"\s*(```|~~~)")
 
 
 @dataclass
 class Sheet:
-    rows: Generator[Row, None, None]  # without the blank ones
-    delimiter: str | None  # None in a workbook
+    """A workbook, or a text file with its delimiter."""
+
+    path: Path
+    source: str
+    delimiter: str | None = None
+    encoding: str = ""
+    name: str | None = None
+    first_line: int = 1  # those before it are Excel's hint, or lie outside a Markdown fence
+    fenced: bool = False
+
+    @property
+    def rows(self) -> Generator[Row, None, None]:
+        """Without the blank ones and the comments."""
+        if self.delimiter is None:
+            yield from workbook_rows(self.path, self.source, self.name)
+        else:
+            for number, lines in self.blocks(self.first_line):
+                yield from self.parse(number, lines)
+
+    def blocks(self, first: int) -> Iterator[tuple[int, list[str]]]:
+        """Lines from `first` on, with the number of each block's first. No block ends inside quotation marks."""
+        with open_text(self.path, self.encoding) as file:
+            for _ in range(first - 1):
+                file.readline()
+            while text := file.read(_BLOCK):
+                text += (end := file.readline(_LONGEST_LINE))
+                if len(end) == _LONGEST_LINE:
+                    raise InputError(
+                        f"{self.source}, row {first + text.count(chr(10))}: longer than {_LONGEST_LINE:,} characters"
+                    )
+                for _ in range(100 if '"' in text and text.count('"') % 2 else 0):
+                    text += (end := file.readline(_LONGEST_LINE))
+                    if end.count('"') % 2:
+                        break
+                lines = text.rstrip("\x1a").removesuffix("\n").split("\n")
+                inside = list(itertools.takewhile(lambda line: not _FENCE.match(line), lines)) if self.fenced else lines
+                yield first, inside
+                if len(inside) < len(lines):
+                    return
+                first += len(lines)
+
+    def parse(self, first: int, lines: Iterable[str]) -> Iterator[Row]:
+        marked = ("#", "%", "/")
+        kept = ("\n" if line.startswith(marked) and self._is_comment(line) else line + "\n" for line in lines)
+        reader = csv.reader(kept, delimiter=self.delimiter or ",", skipinitialspace=True)
+        try:
+            for cells in reader:
+                if cells and (cells[0].strip() or any(map(str.strip, cells))):
+                    yield first - 1 + reader.line_num, cells
+        except csv.Error as error:
+            row = first - 1 + reader.line_num
+            raise InputError(f"{self.source}, row {row}: {error}; is a quotation mark left open?") from None
+
+    def _is_comment(self, line: str) -> bool:
+        return bool(_COMMENT.match(line)) and not line.startswith(("#\t", "%\t"))
+
+    def comments_above(self, row: int) -> list[Row]:
+        """The comment lines before a row, without their marks: one may hold the names."""
+        if self.delimiter is None:
+            return []
+        with open_text(self.path, self.encoding) as file:
+            lines = list(enumerate(itertools.islice(file, row - 1), 1))
+        comments = [(number, line.lstrip("#%/").strip()) for number, line in lines if self._is_comment(line)]
+        return [one for number, text in comments[-5:] for one in self.parse(number, [text])]
 
 
-def open_sheet(path: Path, options: FileOptions, one_series: bool, notify: Notify) -> Sheet:
-    require_file(path, limits.DATA_BYTES)
+def open_sheet(path: Path, options: FileOptions, one_series: bool, notify: Notify, source: str = "") -> Sheet:
+    source = source or str(path)
     with path.open("rb") as file:
         magic = file.read(4)
     if magic == b"PK\x03\x04":
-        return Sheet(_workbook_rows(path, options.sheet), None)
+        return Sheet(path, source, name=options.sheet)
     if magic == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: an old or encrypted Excel file; save it as xlsx or CSV")
+        raise InputError(f"{source}: an old or encrypted Excel file; save it as xlsx or CSV")
     encoding = options.encoding or detect_encoding(path)
     with open_text(path, encoding) as file:
-        lines = file.read(1 << 18).split("\n")[:200]
+        lines = file.read(1 << 19).split("\n")[:3000]
     if encoding == MIXED:
-        notify(f"{path} is not UTF-8, so it was read as Windows' cp1252; if names look wrong, give --encoding")
-    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0])  # Excel's hint
-    delimiter = declared[1] if declared else _find_delimiter(lines, one_series or options.decimal == ",")
-    return Sheet(_text_rows(path, encoding, delimiter, skip_first=bool(declared)), delimiter)
+        notify(f"{source} is not UTF-8, so it was read as Windows' cp1252; if names look wrong, give --encoding")
+    fence = next((place + 1 for place, line in enumerate(lines[:50]) if _FENCE.match(line)), 0)
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):  # Excel's hint
+        return Sheet(path, source, declared[1], encoding, first_line=2)
+    lines = lines[max(fence, (options.header_row or 1) - 1) :]
+    lines = list(itertools.takewhile(lambda line: not _FENCE.match(line), lines)) if fence else lines
+    delimiter = _find_delimiter(_body(lines)[:200], one_series or options.decimal == ",")
+    return Sheet(path, source, delimiter, encoding, first_line=fence + 1, fenced=bool(fence))
+
+
+def _body(lines: list[str]) -> list[str]:
+    """The longest stretch of lines that hold numbers, with the line above it, if it lies deep in other text."""
+
+    def holds_number(line: str) -> bool:
+        return not line.strip() or any(map(is_number, re.split(r'[\s,;|"]+', line[:300])))
+
+    start, longest = 0, range(0)
+    for numeric, own in itertools.groupby(lines, holds_number):
+        stretch = range(start, start := start + len(list(own)))
+        longest = stretch if numeric and len(stretch) > len(longest) else longest
+    body = lines[max(0, longest.start - 1) : longest.stop]
+    return lines if len(longest) < 5 else body[-200:] if len(body) > 400 else body
 
 
 def _find_delimiter(lines: list[str], commas_may_be_decimal: bool) -> str:
     """A tab, semicolon or bar outranks a comma, which may be a decimal mark."""
-    lines = [_QUOTED.sub("q", line) for line in lines if line.strip() and not line.startswith("# ")]
+    lines = [_QUOTED.sub("q", line) for line in lines if line.strip() and not _COMMENT.match(line)]
     for delimiter in "\t;|":
         if sum(delimiter in line.strip(" ") for line in lines) > max(1, len(lines) // 10) or (
             lines and all(delimiter in line for line in lines)
@@ -73,68 +153,3 @@ def _counts_up(lines: list[str]) -> bool:
         and all(map(str.isdecimal, firsts))
         and all(int(b) - int(a) == 1 for a, b in itertools.pairwise(firsts))
     )
-
-
-def _text_rows(path: Path, encoding: str, delimiter: str, skip_first: bool) -> Generator[Row, None, None]:
-    def lines(file: Any) -> Iterable[str]:
-        for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
-            if len(line) == _LONGEST_LINE:
-                raise InputError(
-                    f"{path}, row {number}: longer than {_LONGEST_LINE:,} characters; a system is a column, not a row"
-                )
-            yield "" if line.startswith("# ") or (skip_first and number == 1) else line.rstrip("\x1a")
-
-    with open_text(path, encoding) as file:
-        reader = csv.reader(lines(file), delimiter=delimiter, skipinitialspace=True)
-        try:
-            for cells in reader:
-                if cells and (cells[0].strip() or any(map(str.strip, cells))):
-                    yield reader.line_num, cells
-        except csv.Error as error:
-            raise InputError(f"{path}, row {reader.line_num}: {error}; is a quotation mark left open?") from None
-
-
-def _workbook_rows(path: Path, name: str | None) -> Generator[Row, None, None]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if (size := sum(part.file_size for part in archive.infolist())) > limits.DATA_BYTES:
-                raise InputError(f"{path}: {size:,} bytes unpacked is over the limit of {limits.DATA_BYTES:,}")
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it does not know
-            sheet = _choose_sheet(path, openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets, name)
-            for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                cells = [_cell_text(value) for value in values]
-                if any(map(str.strip, cells)):
-                    yield number, cells
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook can raise nearly anything
-        raise InputError(f"{path}: cannot be read as an xlsx workbook: {error}") from None
-
-
-def _cell_text(value: Any) -> str:
-    """A true number gets an exponent, so that 1.234 can never be taken for a group of thousands."""
-    if isinstance(value, float) and "e" not in (text := repr(value)):
-        return text + "e0"
-    return "" if value is None else str(value)
-
-
-def _choose_sheet(path: Path, sheets: list[Any], name: str | None) -> Any:
-    for sheet in sheets:
-        sheet.reset_dimensions()  # some writers record them wrongly
-    if name is not None:
-        if found := [sheet for sheet in sheets if sheet.title.strip().lower() == name.strip().lower()]:
-            return found[0]
-        raise InputError(f"{path}: sheet: {name}: no such sheet; {suggest(name, (sheet.title for sheet in sheets))}")
-    used = [
-        sheet
-        for sheet in sheets
-        if any(isinstance(value, int | float) for row in sheet.iter_rows(max_row=50, values_only=True) for value in row)
-    ]
-    if len(used) > 1:
-        raise InputError(
-            f"{path}: several sheets hold numbers ({', '.join(sheet.title for sheet in used)}); choose one with --sheet"
-        )
-    return (used or sheets)[0]

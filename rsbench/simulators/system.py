@@ -21,6 +21,7 @@ from rsbench.inputs.parameters import Count, Number, Parameters
 from rsbench.inputs.sections import Section
 from rsbench.processes.models import PROCESS_KEYS, Process, find_process
 from rsbench.processes.streams import ProcessSource, ProcessStreams
+from rsbench.records.units import Record
 from rsbench.sampling.seeds import Seed
 from rsbench.simulators.generators import GeneratorSource
 from rsbench.simulators.programs import ProgramSource
@@ -139,7 +140,10 @@ class UserSystem(System):
 
 @dataclass(frozen=True)
 class Recorded(UserSystem):
+    """`values` are what a sequential procedure reads, and `record` all that is known of its rows."""
+
     values: Floats
+    record: Record | None = None
 
     @property
     def restartable(self) -> bool:
@@ -259,11 +263,13 @@ def _named_files(words: Any, folder: Path) -> Iterator[str]:
             yield word
 
 
-def stream_opener(systems: Sequence[System], labels: Sequence[int], goal: str) -> Callable[[Seed], Streams]:
-    """A function that opens one replication's streams. Built-in processes alone take the fast path."""
+def stream_opener(
+    systems: Sequence[System], labels: Sequence[int], goal: str, fast: bool = True
+) -> Callable[[Seed], Streams]:
+    """A function that opens one replication's streams. If `fast`, built-in processes alone are read by one kernel."""
     sign = 1.0 if goal == "min" else -1.0
     rows = [system.process.row() for system in systems if isinstance(system, BuiltIn)]
-    if len(rows) == len(systems):
+    if fast and len(rows) == len(systems):
         return partial(ProcessStreams, np.array(rows, np.float64), np.array(labels, np.uint64), sign=sign)
     openers = [system.opener() for system in systems]
 
