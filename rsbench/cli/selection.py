@@ -23,10 +23,12 @@ _PLOT_FORMATS = ("png", "svg", "pdf")
 @click.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--goal", metavar="min|max", help="Whether the best mean is the smallest or the largest.")
-@click.option("--delta", metavar="D", help="The smallest difference that matters; 5% with a relative width.")
+@click.option("--delta", metavar="D", help="The smallest difference that matters, or a percentage of the best mean.")
 @click.option("--confidence", metavar="C", help="The probability of a correct selection.  [default: 0.95]")
-@click.option("--procedure", metavar="NAME", help="See `rsbench list`.  [default: auto]")
+@click.option("--procedure", metavar="NAME", help="See `rsbench list`.  [default: whole-record for files, else auto]")
 @click.option("--set", "parameters", metavar="KEY=VALUE", multiple=True, help="A parameter of the procedure.")
+@click.option("--statistic", metavar="mean|p95", help="Compare a percentile in place of the mean.")
+@click.option("--baseline", metavar="NAME", help="Give intervals for each system's difference from this one.")
 @click.option("--seed", metavar="S", help="For simulators.  [default: 0]")
 @click.option(
     "--format", "style", type=click.Choice(["text", "json"], case_sensitive=False), default="text", show_default=True
@@ -38,7 +40,15 @@ _PLOT_FORMATS = ("png", "svg", "pdf")
 @click.option("--regenerates-at", metavar="VALUE", help="An observation of this value starts a cycle.")
 @click.option("--timeout", metavar="SECONDS", help="How long a simulator may be silent.  [default: 60]")
 @click.option("--columns", metavar="A,B,...", help="The columns of values, by name or number.")
-@click.option("--by", metavar="COLUMN", help="The column that names each row's system.")
+@click.option("--by", metavar="A,B,...", help="The column that names each row's system, or several together.")
+@click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Keep only such rows. May be repeated.")
+@click.option("--replication", metavar="COLUMN", help="The column that names each row's replication.")
+@click.option("--independent", is_flag=True, default=None, help="The rows are independent replications.")
+@click.option("--clock", metavar="COLUMN", help="The column of times.")
+@click.option("--weight", metavar="time|row", help="With time, a value holds until the next row's time.")
+@click.option("--missing", metavar="skip", help="Leave out rows that have no value.")
+@click.option("--transpose", is_flag=True, default=None, help="Each system is a row, not a column.")
+@click.option("--header-row", metavar="N", help="The row that holds the names.")
 @click.option("--header/--no-header", default=None, help="Whether the table's first row holds names.")
 @click.option("--decimal", metavar="point|comma", help="The decimal mark.")
 @click.option("--encoding", metavar="NAME", help="Such as cp1250, if it is not Unicode or cp1252.")
@@ -46,8 +56,9 @@ _PLOT_FORMATS = ("png", "svg", "pdf")
 def select(files: tuple[str, ...], parameters: tuple[str, ...], style: str, plot: Path | None, **options: Any) -> None:
     """Pick the best of your own systems.
 
-    FILE is a YAML config that names your simulators; or a CSV, TSV or xlsx file of recorded output; or one
-    such file for each system. Options override the config. This command executes any code that a config names.
+    FILE is a YAML config that names your simulators; or a file of recorded output (CSV or other text, xlsx, JSON,
+    npy or Parquet, perhaps gzipped); or one such file for each system.
+    Options override the config. This command executes any code that a config names.
     """
     if plot and (plot.suffix.lower()[1:] not in _PLOT_FORMATS or not plot.parent.is_dir()):
         raise InputError(f"--plot: {plot}: expected a file in an existing folder, ending in .png, .svg or .pdf")
@@ -55,7 +66,10 @@ def select(files: tuple[str, ...], parameters: tuple[str, ...], style: str, plot
         raise InputError(f"--set: {bad}: expected KEY=VALUE, such as n0=1000")
     from rsbench.selection.engine import select_with
 
-    overrides = {key: options.pop(key) for key in ("goal", "delta", "confidence", "procedure", "seed")}
+    overrides = {
+        key: options.pop(key) for key in ("goal", "delta", "confidence", "procedure", "seed", "statistic", "baseline")
+    }
+    options["where"] = list(options["where"]) or None
     shared = {key: options.pop(key) for key in ("warmup", "regenerates_at", "timeout")}
     own = {key.strip(): value.strip() for key, _, value in (one.partition("=") for one in parameters)}
     with user_output_to_stderr():

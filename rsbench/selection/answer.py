@@ -1,9 +1,24 @@
 """What `select` found, as plain data."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
-Status = Literal["selected", "capped", "needs_data"]
+from rsbench.arrays import Floats
+from rsbench.stats.long_run import batched
+
+Status = Literal["selected", "capped", "needs_data", "infeasible"]
+MOST_OUTLINES = 200
+
+
+class Outline(NamedTuple):
+    """A series in at most a few hundred batch means."""
+
+    length: int
+    means: tuple[float, ...]
+
+
+def outline(values: Floats) -> Outline:
+    return Outline(len(values), tuple(batched(values, count=200).tolist()))
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,20 @@ class SystemResult:
         Under `needs_data`, an estimate of how many observations its record lacks.
     warmup : int or None
         The observations that the procedure left out of the mean as warm-up.
+    mean_interval : (float, float) or None
+        For its own mean, at the stated confidence, where the procedure can give an honest one.
+    could_be_best : bool or None
+        Whether it is in the subset that the data cannot rule out, where the procedure gives one.
+    replications : int or None
+        How many replications a record's observations make.
+    plain_mean : float or None
+        Its ordinary average, where `mean` is a weighted one.
+    baseline_interval : (float, float) or None
+        For its mean minus the baseline's. These intervals all hold together.
+    measures : dict or None
+        The means of a model's other outputs.
+    feasible : bool or None
+        Under constraints, whether it meets them; None if that is undecided.
     """
 
     name: str
@@ -36,6 +65,13 @@ class SystemResult:
     interval: tuple[float, float] | None = None
     more_needed: int | None = None
     warmup: int | None = None
+    mean_interval: tuple[float, float] | None = None
+    could_be_best: bool | None = None
+    replications: int | None = None
+    plain_mean: float | None = None
+    baseline_interval: tuple[float, float] | None = None
+    measures: dict[str, float] | None = field(default=None, hash=False)
+    feasible: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -45,13 +81,22 @@ class Answer:
     Attributes
     ----------
     status : str
-        `selected`; `capped`, if the procedure could not finish; or `needs_data`, if a record ran out.
+        `selected`; `capped`, if the procedure could not finish or a doubt bears on the choice; `needs_data`, if a
+        record is too short to decide; or `infeasible`, if no system meets the constraints.
     best : str or None
-        The chosen system. Under `capped` it is only the leader, and under `needs_data` it is None.
+        The chosen system. Under `capped` it is only the leader, and under the last two it is None.
     guarantee : str
         What can be claimed, in a sentence or two.
     notices : tuple of str
         What the user should know about how the input was read.
+    doubts : tuple of str
+        Reasons not to trust the answer. If there are any, `guarantee` claims no probability.
+    read_as : str or None
+        For a record, how its columns were understood.
+    statistic : str
+        What each system's `mean` is: the mean, or a percentile such as p95.
+    crn_variance_ratio : float or None
+        Under common random numbers, how many times smaller they made the variance of a difference.
     """
 
     status: Status
@@ -64,6 +109,12 @@ class Answer:
     seed: int
     guarantee: str
     notices: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    read_as: str | None = None
+    statistic: str = "mean"
+    baseline: str | None = None
+    crn_variance_ratio: float | None = None
+    series: tuple[Outline, ...] = field(default=(), repr=False, compare=False)  # for plots
 
     @property
     def observations(self) -> int:
@@ -82,6 +133,6 @@ class Answer:
         ]
         return (
             {"status": self.status, "best": self.best, "observations": self.observations}
-            | vars(self)
+            | {key: value for key, value in vars(self).items() if key != "series"}
             | {"systems": systems}
         )

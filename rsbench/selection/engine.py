@@ -1,32 +1,20 @@
-"""Running one procedure once on the user's systems."""
+"""`select`: from the user's arguments to a plan, and from the plan to the answer."""
 
 import contextlib
-import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from rsbench import limits
-from rsbench.errors import InputError, RsbenchError, RsbenchWarning
-from rsbench.inputs.parameters import is_percentage
+from rsbench.errors import RsbenchWarning
 from rsbench.inputs.sections import Section
-from rsbench.procedures.base import Outcome, Procedure, Task
-from rsbench.procedures.registry import PROCEDURES, NamedProcedure
-from rsbench.procedures.suitability import require_cycles
-from rsbench.sampling.seeds import Seed, key_of, label_of
-from rsbench.selection import wording
-from rsbench.selection.request import SelectSettings, make_request
-from rsbench.selection.result import Selection, Status, SystemResult
-from rsbench.simulators.generators import describe_exception
-from rsbench.simulators.system import System, stream_opener
-from rsbench.stats.constants import require_confidence
-from rsbench.streams.base import OutOfData, Streams
-from rsbench.streams.sources import SourceStreams
-
-Watcher = Callable[[Streams], contextlib.AbstractContextManager[Any]]
+from rsbench.procedures.base import Procedure
+from rsbench.selection import running
+from rsbench.selection.answer import MOST_OUTLINES, outline
+from rsbench.selection.plan import Plan, default_procedure, make_plan, named_procedure
+from rsbench.selection.recorded import samples_of, with_common_statistic
+from rsbench.selection.request import Request, SelectSettings, make_request
+from rsbench.selection.result import Selection
+from rsbench.selection.running import Finding, Watcher
 
 
 def select(
@@ -40,6 +28,8 @@ def select(
     warmup: int | None = None,
     regenerates_at: float | None = None,
     timeout: float | None = None,
+    statistic: str | None = None,
+    baseline: str | None = None,
     **file_options: Any,
 ) -> Selection:
     """Choose the system with the best steady-state mean.
@@ -53,21 +43,27 @@ def select(
     goal : {"min", "max"}
         Required: it is never guessed.
     delta : float or str
-        The smallest difference in means that matters; "5%" for a procedure with a relative width.
+        The smallest difference in means that matters, or "5%" of the best mean. Records need none.
     confidence : float, default 0.95
-    procedure : str, mapping or Procedure, default "auto"
-        A name, `{"name": "kn++", "n0": 1000, "batch_size": 250}`, or an instance.
+    procedure : str, mapping or Procedure
+        By default `whole-record` for records, and otherwise `auto`. A name,
+        `{"name": "kn++", "n0": 1000, "batch_size": 250}`, or an instance.
     seed : int, default 0
         Each simulator's `rng` derives from it and the system's name.
     warmup, regenerates_at, timeout : optional
         For every system that has no setting of its own.
+    statistic : str, default "mean"
+        Or a percentile, such as "p95".
+    baseline : str, optional
+        A system; each of the others gets an interval for its difference from it.
     **file_options
-        `columns`, `by`, `header`, `decimal`, `encoding` and `sheet`, where a file is ambiguous.
+        How to read a record: `columns`, `by`, `where`, `replication`, `clock`, `weight`, `independent`, `missing`,
+        `transpose`, `header`, `header_row`, `decimal`, `encoding` and `sheet`.
 
     Returns
     -------
     Selection
-        Check its `status` before you use its `best`.
+        Check its `status` and `doubts` before you use its `best`.
 
     Raises
     ------
@@ -87,6 +83,7 @@ def select(
     'b'
     """
     settings = {"goal": goal, "delta": delta, "confidence": confidence, "procedure": procedure, "seed": seed}
+    settings |= {"statistic": statistic, "baseline": baseline}
     shared = {"warmup": warmup, "regenerates_at": regenerates_at, "timeout": timeout}
     return select_with(systems, settings, shared, file_options)
 
@@ -106,152 +103,62 @@ def select_with(
     request = make_request(source, file_options, shared)
     document = request.document.overridden(overrides)
     settings = SelectSettings.read(document.without("procedure", "systems"))
-    name, procedure, section = _procedure(
-        request.document, overrides.get("procedure"), parameters or {}, request.folder
-    )
-    if procedure.selects and settings.delta is None:
-        raise document.error("delta", "missing. Give the smallest difference in means that matters")
-    if is_percentage(document.get("delta")) and not procedure.relative:
-        if "width" not in type(procedure).model_fields or "width" in procedure.model_fields_set:
-            raise document.error(
-                "delta", f"{name} needs δ in the output's units; a percentage needs a relative width, as batch-mcb has"
-            )
-        procedure = procedure.model_copy(update={"width": "relative"})
+    if settings.statistic:
+        request.reader.options["statistic"] = settings.statistic
     try:
-        systems = request.read_systems()
-        task = Task(len(systems), settings.delta or 0.0, settings.confidence)
-        _require_fit(systems, procedure, task, document, section)
-        opener = stream_opener(systems, [label_of(system.name) for system in systems], settings.goal)
-        with opener(Seed(key_of(settings.seed))) as streams, watcher(streams):
-            status, best, results, guarantee = _run(procedure, task, streams, [system.name for system in systems])
-            for one in streams.sources if isinstance(streams, SourceStreams) else []:
-                if one.ignores_seed:
-                    request.notices.append(
-                        f"system '{one.name}' does not use rng or {{seed}}, so the seed does not control it; "
-                        "the systems must still be independent of each other"
-                    )
+        plan, finding = _carry_out(request, document, settings, overrides.get("procedure"), parameters or {}, watcher)
     finally:
         for notice in dict.fromkeys(request.notices):
             warnings.warn(notice, RsbenchWarning, stacklevel=3)
-    notices = tuple(dict.fromkeys(request.notices))
+    return _selection(request, plan, finding)
+
+
+def _carry_out(
+    request: Request,
+    document: Section,
+    settings: SelectSettings,
+    procedure: Any,
+    parameters: Mapping[str, Any],
+    watcher: Watcher,
+) -> tuple[Plan, Finding]:
+    choice = named_procedure(request, procedure, parameters)
+    systems = request.read_systems()
+    settings = with_common_statistic(settings, systems)
+    samples = samples_of(systems, settings.goal)
+    independent = len(samples) == len(systems) and all(sample.independent for sample in samples.values())
+    plan = make_plan(
+        document, settings, systems, choice or default_procedure(systems, settings, parameters), independent
+    )
+    if plan.looks_once:
+        return plan, running.on_whole_records(plan, list(samples.values()), request.reader.doubts)
+    with running.open_streams(plan, samples) as streams, watcher(streams):
+        finding = running.on_streams(plan, streams, samples, request.reader.doubts)
+        request.notices += [
+            f"system '{source.name}' does not use rng or {{seed}}, so the seed does not control it; "
+            "the systems must still be independent of each other"
+            for source in streams.sources
+            if source.ignores_seed
+        ]
+    return plan, finding
+
+
+def _selection(request: Request, plan: Plan, finding: Finding) -> Selection:
+    settings = plan.settings
     return Selection(
-        status,
-        best,
-        results,
-        name,
+        finding.status,
+        finding.best,
+        tuple(finding.systems),
+        plan.name,
         settings.goal,
         settings.delta,
         settings.confidence,
         settings.seed,
-        guarantee,
-        notices,
+        finding.guarantee,
+        notices=tuple(dict.fromkeys(request.notices)),
+        doubts=finding.doubts,
+        read_as=request.reader.read_as,
+        statistic=settings.statistic or "mean",
+        baseline=settings.baseline,
+        crn_variance_ratio=finding.crn_variance_ratio,
+        series=tuple(map(outline, finding.series[:MOST_OUTLINES])),
     )
-
-
-def _procedure(
-    document: Section, given: Any, parameters: Mapping[str, Any], folder: Path
-) -> tuple[str, Procedure, Section]:
-    """The procedure, its name and its settings. Naming the config's own procedure keeps its parameters."""
-    if isinstance(given, Procedure):
-        return given.name or type(given).__name__, given, Section(given.settings())
-
-    def as_section(home: Section, value: Any) -> Section:
-        return home.section("procedure", {"name": value} if isinstance(value, str) else value)
-
-    section = as_section(document, document.get("procedure", "auto"))
-    if given is not None:
-        own, section = section, as_section(Section(), given)
-        if (
-            isinstance(given, str)
-            and NamedProcedure.find(section, Path.cwd()).name == NamedProcedure.find(own, folder).name
-        ):
-            section = own
-        else:
-            folder = Path.cwd()
-    section = section.overridden(parameters)
-    found = NamedProcedure.find(section, folder)
-    return found.name, found.kind.read(section.without("name")), section
-
-
-def _require_fit(
-    systems: Sequence[System], procedure: Procedure, task: Task, document: Section, section: Section
-) -> None:
-    names = [system.name for system in systems]
-    if not (2 <= task.k <= limits.SYSTEMS if procedure.selects else task.k == 1):
-        wanted = f"from 2 to {limits.SYSTEMS:,} systems" if procedure.selects else "one system"
-        raise document.without("systems").error(
-            "systems", f"the procedure needs {wanted}, but found {task.k:,}: {', '.join(names[:10]) or 'none'}"
-        )
-    if len(set(names)) < task.k:
-        raise InputError(f"systems: '{next(name for name in names if names.count(name) > 1)}' is given twice")
-    if procedure.selects:
-        with document.blame("confidence"):
-            require_confidence(task.k, task.confidence)
-    with section.blame("name"):
-        procedure.check(task)
-        require_cycles(procedure, systems)
-    for system in systems:
-        if procedure.independent_runs > 1 and not system.restartable:
-            raise section.error("runs", f"system '{system.name}' is one run, and cannot give several")
-
-
-def _run(
-    procedure: Procedure, task: Task, streams: Streams, names: list[str]
-) -> tuple[Status, str | None, tuple[SystemResult, ...], str]:
-    try:
-        outcome = procedure.apply(streams, task)
-    except OutOfData as shortage:
-        assert isinstance(streams, SourceStreams)
-        return "needs_data", None, _undecided(streams, shortage), wording.NEEDS_DATA
-    except Exception as error:
-        if isinstance(error, RsbenchError | MemoryError) or type(procedure) in PROCEDURES.values():
-            raise
-        raise RsbenchError(f"the procedure raised {describe_exception(error)}") from error
-    results = tuple(_decided(streams, outcome, system, name) for system, name in enumerate(names))
-    return (
-        "capped" if outcome.capped else "selected",
-        names[outcome.best],
-        results,
-        wording.guarantee(procedure, task, outcome),
-    )
-
-
-def _decided(streams: Streams, outcome: Outcome, system: int, name: str) -> SystemResult:
-    stopped = bool(streams.stopped[system])
-    return SystemResult(
-        name,
-        float(outcome.means[system]),
-        int(streams.observations[system]),
-        eliminated_at=int(streams.counts[system]) if stopped else None,
-        in_contention=not stopped if outcome.capped else system in (outcome.best, *outcome.subset),
-        interval=None
-        if outcome.intervals is None
-        else (float(outcome.intervals[system][0]), float(outcome.intervals[system][1])),
-        warmup=None if outcome.warmups is None else int(outcome.warmups[system]),
-    )
-
-
-def _undecided(streams: SourceStreams, shortage: OutOfData) -> tuple[SystemResult, ...]:
-    needed = np.array(streams.forecast() if streams.forecast else np.full(streams.k, shortage.wanted), np.float64)
-    needed[shortage.system] = max(needed[shortage.system], shortage.wanted)
-    results = []
-    for system, (source, mean, count) in enumerate(
-        zip(streams.sources, streams.means, streams.counts.tolist(), strict=True)
-    ):
-        stopped = bool(streams.stopped[system])
-        lacking = (
-            None
-            if stopped or source.length is None
-            else max(0, math.ceil(min(needed[system], limits.RUN_LENGTH)) - source.length)
-        )
-        results.append(
-            SystemResult(
-                source.name,
-                float(mean) if count else None,
-                count,
-                count if stopped else None,
-                not stopped,
-                more_needed=lacking,
-            )
-        )
-    return tuple(results)

@@ -1,17 +1,18 @@
 """What to select from and how, out of a YAML config, data files or Python objects."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from rsbench.errors import InputError
 from rsbench.inputs.parameters import Count, Delta, Goal, Parameters, Share
 from rsbench.inputs.sections import Section, without_definitions
 from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.records import FileOptions
+from rsbench.records.options import Statistic
 from rsbench.selection.systems import SystemReader
 from rsbench.simulators.system import SimulatorSettings, System, system_entries
 
@@ -21,11 +22,15 @@ _YAML = (".yaml", ".yml")
 class SelectSettings(Parameters):
     """The keys of a `select` config, beside `procedure` and `systems`."""
 
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
     title: str = Field("", description="For the reader of the config.")
     goal: Goal = Field(description="Say whether the best mean is the smallest (min) or the largest (max).")
     delta: Delta | None = Field(None, description="δ, the smallest difference in means that matters.")
     confidence: Share = Field(0.95, gt=0, lt=1, description="The probability of a correct selection.")
     seed: Count = Field(0, ge=0, description="Each simulator's stream derives from it and the system's name.")
+    baseline: str | None = Field(None, description="A system; each of the others gets an interval for its difference.")
+    statistic: Statistic | None = Field(None, description="What to compare: mean, or a percentile such as p95.")
 
 
 @dataclass
@@ -35,7 +40,8 @@ class Request:
     document: Section
     folder: Path
     read_systems: Callable[[], list[System]]
-    notices: list[str] = field(default_factory=list)
+    reader: SystemReader
+    notices: list[str]
 
 
 def make_request(source: Any, options: Mapping[str, Any], shared: Mapping[str, Any]) -> Request:
@@ -46,10 +52,10 @@ def make_request(source: Any, options: Mapping[str, Any], shared: Mapping[str, A
     SimulatorSettings.read(reader.shared)
     source = [source] if isinstance(source, str | Path) else source
     if not (isinstance(source, list | tuple) and source and all(isinstance(one, str | Path) for one in source)):
-        return Request(Section(), Path.cwd(), lambda: reader.from_objects(source), notices)
+        return Request(Section(), Path.cwd(), lambda: reader.from_objects(source), reader, notices)
     paths = [Path(one) for one in source]
     if not any(path.suffix.lower() in _YAML for path in paths):
-        return Request(Section(), Path.cwd(), lambda: reader.from_files(paths), notices)
+        return Request(Section(), Path.cwd(), lambda: reader.from_files(paths), reader, notices)
     if len(paths) > 1:
         raise InputError("give one YAML config, or data files, but not both")
     document = without_definitions(read_yaml(paths[0]))
@@ -63,4 +69,4 @@ def make_request(source: Any, options: Mapping[str, Any], shared: Mapping[str, A
     def read_systems() -> list[System]:
         return [reader.from_entry(entry, name, folder) for name, entry in system_entries(document).items()]
 
-    return Request(document, folder, read_systems, notices)
+    return Request(document, folder, read_systems, reader, notices)

@@ -1,17 +1,22 @@
 """The systems of a selection, from config entries, data files or Python objects."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rsbench.arrays import Floats
+from rsbench.doubt import Doubt
 from rsbench.errors import InputError
 from rsbench.inputs.sections import Section, show
-from rsbench.records import FileOptions, read_recorded
-from rsbench.selection.arrays import as_series, frame_columns
+from rsbench.records.files import read_table, system_name
+from rsbench.records.objects import array_table, frame_table, is_frame
+from rsbench.records.options import FileOptions
+from rsbench.records.reader import Reading, read_records
+from rsbench.records.table import Table
+from rsbench.records.tidying import tidied
+from rsbench.selection.arrays import read_series
 from rsbench.simulators.system import (
     Function,
     Recorded,
@@ -30,38 +35,50 @@ class SystemReader:
     options: Section
     shared: Section
     notify: Callable[[str], None]
-    _files: dict[str, dict[str, Floats]] = field(default_factory=dict)
+    doubts: list[Doubt] = field(default_factory=list)
+    _read_as: dict[str, dict[str, None]] = field(default_factory=dict)  # the sources understood in each way
+    _tables: dict[str, Table] = field(default_factory=dict)
 
-    def _recorded(self, name: str, values: Floats, own: Section | None = None) -> Recorded:
+    @property
+    def read_as(self) -> str | None:
+        parts = [
+            f"in {', '.join(list(sources)[:3])}{f' and {len(sources) - 3} more' * (len(sources) > 3)}, {how}"
+            for how, sources in list(self._read_as.items())[:5]
+        ]
+        sentence = "; ".join(parts)
+        return f"I{sentence[1:]}." if sentence else None
+
+    def _systems(self, source: str, reading: Reading, own: Section | None = None) -> list[System]:
+        self.doubts += reading.doubts
+        self._read_as.setdefault(reading.read_as, {})[source] = None
         own = own or Section()
-        return Recorded(name, UserSettings.read(own.derive(self.shared.without("timeout") | own)), values)
+        settings = UserSettings.read(own.derive(self.shared.without("timeout") | own))
+        return [Recorded(record.name, settings, record.values, record) for record in reading.records]
+
+    def _from_table(self, table: Table, options: FileOptions) -> list[System]:
+        return self._systems(table.source, read_records(table, options, self.notify))
 
     def from_files(self, paths: Sequence[Path]) -> list[System]:
         options = FileOptions.read(self.options)
         if len(paths) == 1:
-            return [self._recorded(*item) for item in read_recorded(paths[0], options, self.notify).items()]
-        stems = [path.stem for path in paths]
-        names = stems if len(set(stems)) == len(stems) else [str(path) for path in paths]
+            return self._from_table(read_table(paths[0], options, self.notify), options)
+        names = [system_name(path) for path in paths]
+        names = names if len(set(names)) == len(names) else [str(path) for path in paths]
         return [
-            self._recorded(name, self._one_series(path, options, None)) for name, path in zip(names, paths, strict=True)
+            self._one_system(read_table(path, options, self.notify, one_series=True), options, name, None)
+            for name, path in zip(names, paths, strict=True)
         ]
 
-    def _one_series(self, path: Path, options: FileOptions, name: str | None, column: str | None = None) -> Floats:
-        """The file's only series, or the one called `column`, or else the one called as the system is."""
-        key = f"{path} {options}"
-        if key not in self._files:
-            self._files[key] = read_recorded(path, options, self.notify, one_series=True)
-        series = self._files[key]
-        if (column or name) in series:
-            return series[column or name or ""]
-        if column and not options.columns:  # it may have been left out as an index
-            return self._one_series(path, options.model_copy(update={"columns": [column]}), name)
-        if len(series) != 1:
-            raise InputError(
-                f"{path}: expected one system, but found {', '.join(series) or 'none'}; "
-                "choose with `column` or --columns"
-            )
-        return next(iter(series.values()))
+    def _one_system(
+        self, table: Table, options: FileOptions, name: str, wanted: str | None, own: Section | None = None
+    ) -> System:
+        """The table's only series, or the one called `wanted`."""
+        reading = read_records(table, options, self.notify, one_series=True, wanted=wanted)
+        records = [record for record in reading.records if record.name == wanted] or reading.records
+        if len(records) != 1:
+            found = ", ".join(record.name for record in records[:20])
+            raise InputError(f"{table.source}: expected one system, not {found}; choose with `column` or --columns")
+        return self._systems(table.source, replace(reading, records=[replace(records[0], name=name)]), own)[0]
 
     def from_entry(self, entry: Section, name: str, folder: Path) -> System:
         if "file" not in entry:
@@ -73,33 +90,42 @@ class SystemReader:
             return read_system(entry if "process" in entry else entry.derive(self.shared | entry), name, folder)
         entry.refuse_unknown(["name", "file", "column", *FileOptions.known_keys(), *UserSettings.known_keys()])
         options = FileOptions.read(entry.derive(entry.only(FileOptions.known_keys()) | self.options))
+        path, wanted = folder / str(entry["file"]), name
         with entry.blame("file"):
-            column = None if entry.get("column") is None else str(entry["column"])
-            values = self._one_series(folder / str(entry["file"]), options, name, column)
-        return self._recorded(name, values, entry.only(UserSettings.known_keys()))
+            if (key := f"{path} {options}") not in self._tables:
+                self._tables[key] = read_table(path, options, self.notify, one_series=True)
+            table = self._tables[key]
+            if entry.get("column") is not None:
+                wanted = str(entry["column"])
+                if not options.columns and not any(wanted in (column.labels or []) for column in table.columns):
+                    options = options.model_copy(update={"columns": [wanted]})
+            return self._one_system(table, options, name, wanted, entry.only(UserSettings.known_keys()))
 
     def from_objects(self, source: Any) -> list[System]:
-        if hasattr(source, "columns") and hasattr(source, "items"):
-            source = frame_columns(source, FileOptions.read(self.options), self.notify)
-        elif isinstance(source, np.ndarray):
-            if source.ndim != 2 or source.shape[1] > source.shape[0]:
-                raise InputError(
-                    f"systems: an array of shape {source.shape}: expected a column for each system, and many rows"
-                )
-            source = list(source.T)
+        options = FileOptions.read(self.options)
+        if is_frame(source):
+            return self._from_table(tidied(frame_table(source), options, self.notify), options)
+        if isinstance(source, np.ndarray):
+            table = array_table(source, "the array", bool(options.transpose))
+            return self._from_table(
+                tidied(table, options.model_copy(update={"transpose": False}), self.notify), options
+            )
         if isinstance(source, list | tuple):
             source = {str(number): one for number, one in enumerate(source)}
         if not isinstance(source, Mapping):
             raise InputError(
                 f"systems: {show(repr(source))}: expected a mapping of names, a list, a DataFrame, an array or a path"
             )
-        return [self._from_object(str(name), value) for name, value in source.items()]
+        return [self._from_object(str(name), value, options) for name, value in source.items()]
 
-    def _from_object(self, name: str, value: Any) -> System:
+    def _from_object(self, name: str, value: Any, options: FileOptions) -> System:
         if isinstance(value, Mapping):
             return self.from_entry(Section(value, f"system '{name}'"), name, Path.cwd())
         if isinstance(value, str | Path):
             return self.from_entry(Section({"file": value}, f"system '{name}'"), name, Path.cwd())
+        if is_frame(value):
+            table = tidied(frame_table(value, f"system '{name}'"), options, self.notify)
+            return self._one_system(table, options, name, None)
         if callable(value):
             try:
                 return Function(name, SimulatorSettings.read(self.shared), with_arguments(value, {}))
@@ -107,4 +133,6 @@ class SystemReader:
                 raise InputError(f"system '{name}': {error}") from None
         if hasattr(value, "__next__"):
             return Function(name, SimulatorSettings.read(self.shared), lambda rng: value, takes_rng=False)
-        return self._recorded(name, as_series(name, value))
+        reading = read_series(name, value, options, self.notify)
+        how = reading.read_as.replace("values are in 'value'", "the values are as given")
+        return self._systems(f"'{name}'", Reading([replace(reading.records[0], name=name)], how))[0]

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 from rsbench.procedures.base import Outcome, Procedure, Task
 from rsbench.rendering.tables import Table, render
@@ -12,62 +12,139 @@ NEEDS_DATA = (
     "Nothing is guaranteed yet. Lengthen the same runs and ask again: the procedure will retrace its steps "
     "and carry on. The amounts needed are estimates."
 )
+DOUBTED = "Nothing is guaranteed, because the data give reason for doubt."
+_MOST_DOUBTS, _MOST_MEASURES = 6, 4
 
 
 def guarantee(procedure: Procedure, task: Task, outcome: Outcome) -> str:
-    if outcome.capped:
-        return f"Nothing is guaranteed: {outcome.note or 'a run reached max_run_length before a decision'}."
+    if outcome.doubts:
+        return DOUBTED
+    chance = f"with probability at least {100 * task.confidence:g}%"
+    basis = " ".join(filter(None, [procedure.basis, procedure.assumption(task, outcome)]))
+    if outcome.status in ("capped", "needs_data"):
+        why = outcome.note or "a run reached max_run_length before a decision"
+        if outcome.could_be_best is None or not procedure.basis:
+            return f"Nothing is guaranteed: {why}."
+        why = "the amounts needed are estimates" if outcome.status == "needs_data" else why
+        best = "best feasible system" if task.limits else "best system"
+        return f"The {best} is among those in contention, {chance}. {basis} Note: {why}."
     if not procedure.basis:
         return "This procedure states no guarantee."
-    chance = f"with probability at least {100 * task.confidence:g}%"
-    choice = "among those chosen" if outcome.subset else "the one chosen"
+    note = outcome.note and f"Note: {outcome.note}."
+    return " ".join(filter(None, [_claim(procedure, task, outcome, chance), basis, note]))
+
+
+def _claim(procedure: Procedure, task: Task, outcome: Outcome, chance: str) -> str:
     if not procedure.selects:
-        claim = f"The interval holds the true mean {chance}."
-    elif procedure.indifference_zone(task.delta, 1.0) is None:
-        claim = f"The intervals all hold {chance}."
-    else:
-        lead = f"{100 * task.delta:g}% of its mean" if procedure.relative else f"{task.delta:g}"
-        also = ", and the intervals all hold," if outcome.intervals is not None else ""
-        claim = f"If the best system leads the others by {lead} or more, it is {choice}{also} {chance}."
-    return " ".join(filter(None, [claim, procedure.basis, outcome.note and f"Note: {outcome.note}."]))
+        return f"The interval holds the true mean {chance}."
+    if outcome.status == "infeasible":
+        return f"No system meets every limit with its tolerance to spare, {chance}."
+    if task.delta and procedure.indifference_zone(task.delta, 1.0) is None:
+        return f"The intervals all hold {chance}."
+    claim = procedure.claim(task)
+    delta = f"{100 * task.delta:g}%" if procedure.relative else f"{task.delta:g}"
+    best, also = "the best", ", and the intervals all hold" * (outcome.intervals is not None)
+    if task.limits:
+        best = "the best that meets the limits with their tolerances to spare"
+        also = ", and breaks none by more than its tolerance"
+    if claim == "good":
+        return f"Whatever the means, the chosen system is within {delta} of {best}{also}, {chance}."
+    if claim == "subset":
+        best = f"as good as {best}" if task.limits else best
+        return f"The data rule out the others: the chosen system is {best}{also}, {chance}."
+    lead = f"{delta} of its mean" if procedure.relative else delta
+    choice = "among those chosen" if outcome.subset else "the one chosen"
+    return f"If the best system leads the others by {lead} or more, it is {choice}{also + ',' * bool(also)} {chance}."
 
 
 def headline(selection: Answer) -> str:
+    if selection.status == "infeasible":
+        return "No system meets the constraints."
     if selection.status == "needs_data":
-        return f"No decision: the recorded output ran out. Still in contention: {', '.join(selection.contenders)}."
+        return f"No decision: more data are needed. Still in contention: {_listed(selection.contenders)}."
     if len(selection.systems) == 1:
         return f"{'The' if selection.status == 'selected' else 'An unfinished'} estimate for {selection.best}"
     if selection.status == "capped":
-        return f"No decision. The leader so far is {selection.best}."
+        return f"No decision. The leader so far is {selection.best}." if selection.best else "No decision."
     others = [name for name in selection.contenders if name != selection.best]
-    kept = f"; also kept: {', '.join(others)}" if others else ""
-    return f"Best: {selection.best} ({'smallest' if selection.goal == 'min' else 'largest'} mean{kept})"
+    kept = f"; also kept: {_listed(others)}" if others else ""
+    among = " of the feasible" * any(system.feasible is not None for system in selection.systems)
+    which = f"{'smallest' if selection.goal == 'min' else 'largest'} {selection.statistic}{among}{kept}"
+    return f"Best{', with doubts' * bool(selection.doubts)}: {selection.best} ({which})"
+
+
+def _listed(names: Sequence[str]) -> str:
+    between = "; " if any("," in name for name in names) else ", "
+    return between.join(names[:20]) + f" and {len(names) - 20:,} more" * (len(names) > 20)
 
 
 def fate(selection: Answer, system: SystemResult) -> str:
     if system.in_contention:
         return "chosen" if selection.status == "selected" else "in contention"
-    return "not chosen" if system.eliminated_at is None else f"eliminated at {system.eliminated_at:,}"
+    if system.feasible is False:
+        return "infeasible"
+    if system.eliminated_at is not None:
+        return f"eliminated at {system.eliminated_at:,}"
+    return {None: "not chosen", True: "could be best", False: "ruled out"}[system.could_be_best]
+
+
+def _columns(selection: Answer) -> dict[str, Callable[[SystemResult], str]]:
+    systems = selection.systems
+    size = max((abs(system.mean or 0) for system in systems), default=0) or 1
+    widths = [(one.mean_interval[1] - one.mean_interval[0]) / 2 for one in systems if one.mean_interval]
+    finest = selection.delta or max(widths, default=0) or size
+    decimals = max(0, 3 - math.floor(math.log10(size)), 1 - math.floor(math.log10(finest)))
+
+    def number(value: float | None) -> str:
+        return "" if value is None else f"{value:,.{decimals}f}"
+
+    def interval(ends: tuple[float, float] | None) -> str:
+        return "[{:.{n}f}, {:.{n}f}]".format(*ends, n=decimals) if ends else ""
+
+    def count(value: int | None) -> str:
+        return "" if value is None else f"{value:,}"
+
+    def measure(name: str) -> Callable[[SystemResult], str]:
+        return lambda system: f"{system.measures[name]:,.5g}" if system.measures and name in system.measures else ""
+
+    weighted = any(system.plain_mean is not None for system in systems)
+    versus = "interval" if len(systems) == 1 else f"{selection.statistic} − {selection.goal} of the others"
+    measures = list(dict.fromkeys(name for system in systems for name in system.measures or {}))[:_MOST_MEASURES]
+    return {
+        "system": lambda one: one.name,
+        "outcome": lambda one: fate(selection, one),
+        "weighted mean" if weighted else selection.statistic: lambda one: number(one.mean),
+        "plain mean": lambda one: number(one.plain_mean),
+        "its interval": lambda one: interval(one.mean_interval),
+        **{f"mean {name}": measure(name) for name in measures},
+        "observations": lambda one: count(one.observations),
+        "replications": lambda one: count(one.replications if one.replications != one.observations else None),
+        "of which warm-up": lambda one: count(one.warmup or None),
+        versus: lambda one: interval(one.interval),
+        f"minus {selection.baseline}": lambda one: interval(one.baseline_interval),
+        "more needed": lambda one: count(one.more_needed),
+    }
+
+
+def _paragraphs(selection: Answer) -> Iterator[str]:
+    yield selection.guarantee
+    yield from (f"Doubt: {doubt}{'.' * (doubt[-1] != '?')}" for doubt in selection.doubts[:_MOST_DOUBTS])
+    if len(selection.doubts) > _MOST_DOUBTS:
+        yield f"--format json gives {len(selection.doubts) - _MOST_DOUBTS:,} more doubts."
+    if any(system.baseline_interval for system in selection.systems) and not selection.doubts:
+        yield f"The intervals for the differences from {selection.baseline} hold together, at the same confidence."
+    if ratio := selection.crn_variance_ratio:
+        cut = f"cut the variance of a difference {ratio:,.1f}-fold, which saves up to {1 - 1 / ratio:.0%} of the work"
+        yield f"Common random numbers {cut if ratio > 1.2 else 'saved little or nothing'}."
+    if selection.read_as:
+        yield f"Read as: {selection.read_as}"
+    yield f"Cost: {selection.observations:,} observations, by {selection.procedure}."
 
 
 def describe(selection: Answer) -> str:
     systems = selection.systems
-    size = max((abs(system.mean or 0) for system in systems), default=0) or 1
-    decimals = max(0, 3 - math.floor(math.log10(size)), 1 - math.floor(math.log10(selection.delta or size)))
-    versus = "interval" if len(systems) == 1 else f"mean − {selection.goal} of the others"
-    columns: dict[str, Callable[[SystemResult], str]] = {
-        "system": lambda system: system.name,
-        "outcome": lambda system: fate(selection, system),
-        "mean": lambda system: "" if system.mean is None else f"{system.mean:,.{decimals}f}",
-        "observations": lambda system: f"{system.observations:,}",
-        "of which warm-up": lambda system: f"{system.warmup:,}" if system.warmup else "",
-        versus: lambda system: "[{:.{n}f}, {:.{n}f}]".format(*system.interval, n=decimals) if system.interval else "",
-        "more needed": lambda system: "" if system.more_needed is None else f"{system.more_needed:,}",
-    }
-    filled = {name: texts for name, show in columns.items() if any(texts := [show(system) for system in systems])}
+    filled = {name: texts for name, show in _columns(selection).items() if any(texts := [show(one) for one in systems])}
     rows = [list(row) for row in zip(*filled.values(), strict=True)]
-    notes = [
-        *textwrap.wrap(selection.guarantee, 100),
-        f"Cost: {selection.observations:,} observations, by {selection.procedure}.",
-    ]
+    wrapper = textwrap.TextWrapper(100, break_on_hyphens=False, break_long_words=False)
+    notes = [line for text in _paragraphs(selection) for line in wrapper.wrap(text)]
     return render([Table(headline(selection), list(filled), rows, notes, labels=2)], "text").rstrip("\n")

@@ -1,0 +1,130 @@
+"""From a request to a plan: which procedure, on which systems, for which task. What can be refused is refused here."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rsbench import limits
+from rsbench.errors import InputError
+from rsbench.inputs.parameters import is_percentage
+from rsbench.inputs.sections import Section, suggest
+from rsbench.procedures.auto import Auto
+from rsbench.procedures.base import Procedure, Task
+from rsbench.procedures.registry import NamedProcedure
+from rsbench.procedures.suitability import require_cycles
+from rsbench.procedures.whole_record import WholeRecord
+from rsbench.selection.request import Request, SelectSettings
+from rsbench.simulators.system import Recorded, System
+from rsbench.stats.constants import require_confidence
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: SelectSettings
+    systems: Sequence[System]
+    name: str  # of the procedure
+    procedure: Procedure
+    task: Task
+
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.settings.goal == "min" else -1.0
+
+    @property
+    def names(self) -> list[str]:
+        return [system.name for system in self.systems]
+
+    @property
+    def all_recorded(self) -> bool:
+        return all(isinstance(system, Recorded) for system in self.systems)
+
+    @property
+    def looks_once(self) -> bool:
+        return self.all_recorded and isinstance(self.procedure, WholeRecord) and self.procedure.length is None
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A procedure, its name, and where its parameters were written."""
+
+    name: str
+    procedure: Procedure
+    section: Section
+
+
+def named_procedure(request: Request, given: Any, parameters: Mapping[str, Any]) -> Choice | None:
+    """The procedure that was asked for, if any. Naming the config's own procedure keeps its parameters."""
+    document, folder = request.document, request.folder
+    if isinstance(given, Procedure):
+        return Choice(given.name or type(given).__name__, given, Section(given.settings()))
+    if given is None and "procedure" not in document:
+        return None
+
+    def as_section(home: Section, value: Any) -> Section:
+        return home.section("procedure", {"name": value} if isinstance(value, str) else value)
+
+    section = as_section(document, document.get("procedure", "auto"))
+    if given is not None:
+        own, section = section, as_section(Section(), given)
+        name = NamedProcedure.find(section, Path.cwd()).name if isinstance(given, str) else None
+        if name and name == NamedProcedure.find(own, folder).name:
+            section = own
+        else:
+            folder = Path.cwd()
+    return _configured(section.overridden(parameters), folder)
+
+
+def _configured(section: Section, folder: Path) -> Choice:
+    found = NamedProcedure.find(section, folder)
+    return Choice(found.name, found.kind.read(section.without("name")), section)
+
+
+def default_procedure(systems: Sequence[System], settings: SelectSettings, parameters: Mapping[str, Any]) -> Choice:
+    """A limit on the length of a run asks for the sequential procedure, even on records."""
+    sequential = {"min_run_length", "max_run_length"} & set(parameters)
+    name = WholeRecord.name if all(isinstance(system, Recorded) for system in systems) and not sequential else Auto.name
+    return _configured(Section({"name": name}).overridden(parameters), Path.cwd())
+
+
+def make_plan(
+    document: Section, settings: SelectSettings, systems: Sequence[System], choice: Choice, independent: bool
+) -> Plan:
+    procedure = choice.procedure
+    task = Task(len(systems), settings.delta or 0.0, settings.confidence, independent=independent)
+    if procedure.selects and settings.delta is None and procedure.wants_delta(task):
+        raise document.error("delta", f"missing. {choice.name} needs the smallest difference in means that matters")
+    if is_percentage(document.get("delta")) and not procedure.relative:
+        if "width" not in type(procedure).model_fields or "width" in procedure.model_fields_set:
+            reason = "needs δ in the output's units; a percentage needs a relative width, as batch-mcb has"
+            raise document.error("delta", f"{choice.name} {reason}")
+        procedure = procedure.model_copy(update={"width": "relative"})
+    plan = Plan(settings, systems, choice.name, procedure, task)
+    _require_systems(plan, document)
+    if procedure.selects:
+        with document.blame("confidence"):
+            require_confidence(task.k, task.confidence)
+    if not plan.looks_once:
+        with choice.section.blame("name"):
+            procedure.check(task)
+            require_cycles(procedure, systems)
+    for system in systems:
+        if procedure.independent_runs > 1 and not system.restartable:
+            raise choice.section.error("runs", f"system '{system.name}' is one run, and cannot give several")
+    return plan
+
+
+def _require_systems(plan: Plan, document: Section) -> None:
+    names, k, baseline = plan.names, plan.task.k, plan.settings.baseline
+    if not (2 <= k <= limits.SYSTEMS if plan.procedure.selects else k == 1):
+        wanted = f"from 2 to {limits.SYSTEMS:,} systems" if plan.procedure.selects else "one system"
+        raise document.without("systems").error(
+            "systems", f"the procedure needs {wanted}, but found {k:,}: {', '.join(names[:10]) or 'none'}"
+        )
+    if len(set(names)) < k:
+        raise InputError(f"systems: '{next(name for name in names if names.count(name) > 1)}' is given twice")
+    if baseline is not None and baseline not in names:
+        raise document.error("baseline", f"no system has this name; {suggest(baseline, names)}")
+    if baseline is not None and not (plan.looks_once or plan.procedure.compares_with_baseline):
+        reason = "gives no intervals that can be trusted; use a record, or a two-stage procedure such as batch-mcb"
+        raise document.error("baseline", f"{plan.name} {reason}")
