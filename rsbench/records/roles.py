@@ -239,6 +239,7 @@ class Roles:
                     int(self.table.rows[place]), column, column.text(column.values[place]), "text among numbers"
                 )
         settings = [column for column in numeric if measures and self._may_be_a_setting(column, measures)]
+        self.table.require_numbers(numeric)
         for setting in settings:
             self._refuse_setting(setting, [column for column in numeric if column not in settings])
         return [column for column in numeric if column not in settings]

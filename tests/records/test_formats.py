@@ -1,0 +1,169 @@
+"""One table, saved in every way that is read, and the tables that must be refused."""
+
+import gzip
+import io
+import json
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import rsbench
+from rsbench import InputError, limits
+from rsbench.records import FileOptions, read_recorded, sheet_table
+
+pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
+FRAME = pd.DataFrame(np.random.default_rng(3).normal([5, 3], 1, (40, 2)).round(3), columns=["day", "time"])
+LONG = FRAME.melt(var_name="design", value_name="y")
+CSV, SPACED = FRAME.to_csv(index=False), FRAME.to_csv(index=False, sep=" ")
+NUMBERED = FRAME.rename_axis("rep").to_csv()
+EXPECTED = FRAME.to_dict("list")
+
+
+def saved(write):
+    file = io.BytesIO()
+    write(file)
+    return file.getvalue()
+
+
+WAYS = {
+    "gzip": gzip.compress(CSV.encode()),
+    "npy with names": saved(lambda file: np.save(file, FRAME.to_records(index=False))),
+    "parquet": FRAME.to_parquet(),
+    "JSON lists": json.dumps(EXPECTED),
+    "JSON records": LONG.to_json(orient="records"),
+    "JSON lines, gzipped": gzip.compress(LONG.to_json(orient="records", lines=True).encode()),
+    "JSON as pandas writes it": FRAME.to_json(),
+    "JSON split": FRAME.to_json(orient="split"),
+    "JSON of a benchmark": json.dumps(
+        {
+            "results": [
+                {"command": name, "mean": np.mean(own), "stddev": 1, "times": own} for name, own in EXPECTED.items()
+            ]
+        }
+    ),
+    "under a smaller table": "A sweep\nx,y,z\n1,2,3\n" + CSV,
+    "under a long preamble": "".join(f"option{n} is {n} units long\n" for n in range(300)) + SPACED,
+    "inside a log": "Solver 1.2\nstep size 0.5\n\n" + SPACED + "Done in 3.5 s\nTotal time: 0:00:03\n",
+    "names in a comment": "# made today\n# " + SPACED,
+    "names after a bare mark": "#" + CSV,
+    "names after a percent sign": "% " + SPACED,
+    "a comment in the body": CSV.replace("\n", "\n# paused\n", 9),
+    "Markdown fence": f"Here it is:\n\n```csv\n{CSV}```\n\nThat was 1 of 2.\n",
+    "units": CSV.replace("time\n", "time\nmin,s\n"),
+    "summaries at the foot": NUMBERED + "\nMean,5,3\nStd. dev.,1,1\nTotal,200,120\n",
+    "an unlabelled total": CSV + ",".join(f"{total:.3f}" for total in FRAME.sum()) + "\n",
+    "a long table's total": LONG.to_csv(index=False) + "Total,320\n",
+    "NA at the foot": CSV + "NA,NA\n",
+    "a clock that slips": FRAME.set_index(pd.Index(np.r_[0:25, 10:25] / 8, name="t (s)")).to_csv(),
+    "dates": FRAME.set_index(pd.date_range("2030-01-01", periods=40, freq="h")).to_csv(),
+}
+
+
+@pytest.mark.parametrize("content", WAYS.values(), ids=WAYS)
+def test_every_way_of_saving_gives_the_same_series(write, content):
+    series = read_recorded(write("output", content), FileOptions(), print)
+    assert {name: values.tolist() for name, values in series.items()} == EXPECTED
+
+
+def means(source, **options):
+    return {system.name: system.mean for system in rsbench.select(source, goal="min", **options).systems}
+
+
+def test_flags(write):
+    expected = pytest.approx(FRAME.mean().to_dict())
+    across = FRAME.T.rename(columns=lambda n: f"Rep {n + 1}").assign(Average=FRAME.mean())
+    assert means(write("across.csv", across.to_csv()), transpose=True) == means(across, transpose=True) == expected
+    assert means(write("two.csv", CSV.replace("day", "old") + CSV), header_row=42) == expected
+    twice = pd.concat([LONG.assign(load=1), LONG.assign(load=2, y=LONG.y * 9)])
+    assert means(twice, where="load=1.0") == means(twice, where={"load": 1}) == expected
+    assert list(means(twice, by="design,load"))[:2] == ["design=day, load=1", "design=time, load=1"]
+    holed = FRAME.assign(day=FRAME.day.mask(FRAME.index.isin([3, 7])))
+    answer = rsbench.select(write("holed.csv", holed.to_csv(index=False, na_rep="NA")), goal="min", missing="skip")
+    assert answer.systems[0].mean == pytest.approx(holed.day.mean())
+    assert "2 in day, 0 in time" in answer.notices[0]
+
+
+def test_a_dataframe_follows_the_rules_of_its_file(write):
+    path = write("out.csv", WAYS["summaries at the foot"])
+    assert means(pd.read_csv(path)) == means(pd.read_csv(path, index_col=0)) == means(path)
+    assert list(means(FRAME.reset_index().to_numpy())) == ["1", "2"]
+
+
+SWEEP = pd.DataFrame(
+    {"clerks": np.repeat([1, 2, 3, 4], 10), "wait": FRAME.day + np.repeat([9, 6, 3, 0], 10), "idle": FRAME.time}
+)
+REFUSED = {
+    "--by clerks --columns wait": SWEEP.to_csv(index=False),
+    "--replication clerks": SWEEP.sample(frac=1, random_state=0).to_csv(index=False),
+    "--by site,shift": LONG.rename(columns={"design": "site"}).assign(shift=["early", "late"] * 40).to_csv(index=False),
+    "--where measure=wait": pd.concat(
+        [LONG.assign(measure="wait"), LONG.assign(measure="served", y=LONG.y + 9)]
+    ).to_csv(index=False),
+    "--transpose": FRAME.T.to_csv(),
+    "--header-row 42": CSV.replace("day", "old") + CSV + CSV.partition("\n")[2],
+    "summaries, not observations": FRAME.describe().T.to_csv(),
+    "pickled objects": saved(lambda file: np.save(file, np.array([{}, 1], object))),
+    "damaged gzip": WAYS["gzip"][:-20],
+    "row 1: not valid JSON": '{"a": [1, 2',
+}
+
+
+@pytest.mark.parametrize(("message", "content"), REFUSED.items(), ids=REFUSED)
+def test_a_refusal_gives_its_cause_or_the_flags_for_each_reading(write, message, content):
+    with pytest.raises(InputError) as error:
+        means(write("output", content))
+    assert message in str(error.value)
+
+
+def test_a_formula_without_a_stored_value_is_named(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["a", "b"], *([a, b] for a, b in FRAME.to_numpy()), [1, "=A42*2"]]:
+        book.active.append(row)
+    book.save(tmp_path / "out.xlsx")
+    with pytest.raises(InputError, match=r"cell B42: =A42\*2: a formula with no stored value"):
+        means(tmp_path / "out.xlsx")
+
+
+@pytest.mark.parametrize(("way", "limit"), [("gzip", "DATA_BYTES"), ("JSON lines, gzipped", "JSON_BYTES")])
+def test_the_limit_on_size_applies_after_unpacking(write, monkeypatch, way, limit):
+    monkeypatch.setattr(limits, limit, len(WAYS[way]) + 10)
+    with pytest.raises(InputError, match="over the limit"):
+        means(write("output.gz", WAYS[way]))
+
+
+@given(
+    values=st.lists(st.floats(-1e30, 1e30), min_size=4, max_size=30),
+    style=st.sampled_from(["{!r}", " {:.3f} ", '"{:e}"']),
+)
+def test_the_fast_parser_and_the_careful_one_agree(tmp_path_factory, values, style):
+    path = tmp_path_factory.mktemp("both") / "out.csv"
+    path.write_text("design,y\n" + "".join(f'"{name}, 1",{style.format(value)}\n' for value in values for name in "ab"))
+    options = FileOptions(by="design", columns="y")
+    fast = read_recorded(path, options, print)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sheet_table._Body, "add_clean_lines", lambda *_: False)
+        careful = read_recorded(path, options, print)
+    assert {name: own.tolist() for name, own in fast.items()} == {name: own.tolist() for name, own in careful.items()}
+
+
+def test_a_fault_deep_in_a_large_file_is_named_by_its_row(write):
+    rows = ["1.5,2.25", "2.5,0.75", "0.5,1.25"] * 50_000
+    rows[120_000] = "1.5,oops"
+    with pytest.raises(InputError, match="row 120002, 'b': oops: text among numbers"):
+        means(write("large.csv", "a,b\n" + "\n".join(rows)))
+
+
+def test_durations_keep_their_units_and_what_is_masked_or_nat_is_a_hole():
+    fast, slow = (FRAME.time * 1e9).to_numpy().astype("m8[ns]"), (FRAME.day * 1e3).to_numpy().astype("m8[ms]")
+    expected = pytest.approx({"fast": FRAME.time.mean(), "slow": FRAME.day.mean()}, rel=1e-3)
+    assert means({"fast": fast, "slow": slow}) == means(pd.DataFrame({"fast": fast, "slow": slow})) == expected
+    assert means({"fast": fast, "slow": slow.tolist()}) == expected
+    hidden = np.ma.masked_greater(np.insert(FRAME.time.to_numpy(), 5, 1e9), 1e6)
+    for holed in (hidden, np.insert(fast, 5, np.timedelta64("NaT"))):
+        with pytest.raises(InputError, match="system 'fast', observation 6"):
+            means({"fast": holed, "slow": slow})
+        assert means({"fast": holed, "slow": slow}, missing="skip") == expected
