@@ -1,10 +1,11 @@
-# Hard cases for `auto`. In each, the best system leads all the others by exactly δ.
+# Hard cases for `auto`. In each, the best system leads all the others by exactly δ. `auto, told` is given the n
+# in δ of the noisiest system, v²/δ², as its min_run_length.
 title: Stress tests of auto
 layout: general
 goal: min
 confidence: 0.95
 replications: 2000
-seed: 2026
+seed: 2027
 problems:
   - name: best is noisiest
     delta: 0.5
@@ -58,3 +59,20 @@ problems:
   - {name: mm1, confidence: [0.90, 0.99], process: mm1, rho: 0.7, k: [2, 5], configuration: SC, delta: 0.3}
 procedures:
   - {name: auto}
+  - {name: auto, label: "auto, told", min_run_length: 1200, problems: [best is noisiest]}
+  - {name: auto, label: "auto, told", min_run_length: 1200, problems: [best is quietest]}
+  - {name: auto, label: "auto, told", min_run_length: 1100, problems: [best is most correlated]}
+  - {name: auto, label: "auto, told", min_run_length: 1100, problems: [best is least correlated]}
+  - {name: auto, label: "auto, told", min_run_length: 7904, problems: [best queue starts far behind]}
+  - {name: auto, label: "auto, told", min_run_length: 11536, problems: [all queues start far behind]}
+  - {name: auto, label: "auto, told", min_run_length: 78213, problems: [slow queues start empty]}
+  - {name: auto, label: "auto, told", min_run_length: 7904, problems: [longest queue is best]}
+  - {name: auto, label: "auto, told", min_run_length: 278, problems: [negative correlation]}
+  - {name: auto, label: "auto, told", min_run_length: 14, problems: [negative moving average]}
+  - {name: auto, label: "auto, told", min_run_length: 100, problems: [skewed]}
+  - {name: auto, label: "auto, told", min_run_length: 252, problems: [skewed and correlated]}
+  - {name: auto, label: "auto, told", min_run_length: 863, problems: [rare ones]}
+  - {name: auto, label: "auto, told", min_run_length: 1425, problems: [correlated zeros and ones]}
+  - {name: auto, label: "auto, told", min_run_length: 142, problems: [100 systems]}
+  - {name: auto, label: "auto, told", min_run_length: 844, problems: [ar1]}
+  - {name: auto, label: "auto, told", min_run_length: 5301, problems: [mm1]}

@@ -37,7 +37,7 @@ procedures:
 
 # Every selection procedure, with settings that suit a few thousand observations.
 EVERY_PROCEDURE = [
-    {"name": "auto"},
+    {"name": "auto", "min_run_length": 500},
     {"name": "kn", "n0": 20},
     {"name": "kn+", "n0": 100, "batch_size": 10},
     {"name": "kn++", "n0": 100, "batch_size": 10},

@@ -1,212 +1,185 @@
-"""`auto`: sequential selection that finds its own warm-up, first stage and batch size.
+"""`auto`: sequential selection that needs no tuning. Its guarantee is empirical; docs/auto.md has the evidence.
 
-Its guarantee is empirical: docs/auto.md has the evidence, and the cases in which it fails. Nothing
-here depends on the unit or the origin of the observations. The constants were tuned together.
+All survivors go to one length, and at each look:
 
-The elimination rule is that of Frazier's Bayes-inspired indifference zone procedure (BIZ), with each
-pair's own variance in place of a common one.
+1. Leave out a warm-up, if some run starts atypically.
+2. Estimate the variance of each system's mean from its own batch means, and be cautious where they are skewed.
+3. Decide nothing about a system whose run is still too short for that estimate to be trusted.
+4. Eliminate and stop by Frazier's Bayes-inspired indifference zone rule (BIZ), with each pair's own variance.
+
+The first look is at `min_run_length`, since no method can allow for what has not yet happened. Nothing depends on the
+unit or the origin of the observations.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from pydantic import Field
 
+from rsbench import limits
 from rsbench.arrays import Flags, Floats, Ints
-from rsbench.compiled import kernel
-from rsbench.procedures.base import Outcome, Procedure, Task, leader, require_first_stage
-from rsbench.stats.batch_analysis import analyse, warmup_batches
+from rsbench.inputs.parameters import Count
+from rsbench.procedures.base import EMPIRICAL, Outcome, Procedure, Task, leader, require_first_stage
+from rsbench.procedures.biz import Contest
+from rsbench.stats.long_run import cosine_terms, mser
 from rsbench.streams.base import Streams
 
-FIRST_LOOK = 64  # observations
-CAPACITY = 256  # batch means kept for each system
-TRUSTED_AFTER = 25  # correlation times
-PATIENCE = 4096  # observations, before a run is taken to be constant or to be running away
-DOUBT = 2.0  # standard errors by which an estimate is raised towards the survivors' mean
-OVERSHOOT = 0.94  # credit on the variances, because a look comes after the bound was crossed, not as it is
-SKEW_MARGIN = 1.05
-RESOLUTION = 1e-6  # in units of δ; finer differences are rounding errors
-CLEAR_LOSS = 7.0  # standard errors
+SHORTEST = 10  # observations, from which a variance can be guessed at all
+CAPACITY = 256  # batch means kept for each system; when they are full, neighbours merge
+LOOKS = 8  # in each doubling of the run; fewer overshoot the decision, and more only take time
+RESOLUTION = 1e-6  # in units of δ. Finer differences are rounding errors, which would break a tie or fake a trend
+
+# The tuned numbers, each with what breaks without it.
+ATYPICAL = 4.0  # sds by which a first batch must stand apart to begin a warm-up, or queues lose ordinary excursions
+TERMS = 32  # cosine terms in a variance. With fewer, some look catches it far too small
+SLOW_TERMS = 12  # the slowest of them, as a second opinion: without it a slow drift hides under noise
+SLOW_WEIGHT = 0.8  # on that opinion, which would otherwise raise every variance by chance, and cost a tenth more
+OVERSHOOT = 0.93  # on each variance, as a look comes after a bound is crossed. Without it PCS is 0.98, at a cost
+TRUSTED_AFTER = 12.0  # independent observations' worth. Without it a queue that starts empty is judged while it fills
+TAIL_WEIGHT = 2.6  # on the variance, for each unit of skewness: a queue that looks good also looks quiet
+MOST_SKEWNESS = 0.25  # of a mean that is trusted, or a machine wins before enough of its rare breakdowns have come
+BORROWED = 1.5  # the most that a variance is raised towards its rivals'. Among like queues the quietest is the luckiest
+RUNAWAY_AFTER, RUNAWAY_STEPS = 4096, 10  # observations, and its own steps behind: else an unstable loser never goes
 
 
 class Auto(Procedure):
-    """Needs only the goal, δ and the confidence. The default for your own systems."""
+    """Needs only the goal, δ and the confidence. The default for your own simulators."""
 
     name = "auto"
-    basis = "This guarantee is empirical: it held in simulation studies, and is not proved."
+    basis = EMPIRICAL
+    against_crn = ""
+
+    min_run_length: Count = Field(
+        10_000, ge=SHORTEST, le=limits.RUN_LENGTH, description="A run within which whatever matters recurs many times."
+    )
 
     def check(self, task: Task) -> None:
-        require_first_stage("max_run_length", FIRST_LOOK, self.max_run_length)
+        require_first_stage("max_run_length", SHORTEST, self.max_run_length)
+
+    def assumption(self, task: Task, outcome: Outcome) -> str:
+        length = f"{outcome.first_look:,} observations"
+        return f"It assumes that whatever matters recurs many times within {length} (see min_run_length)."
 
     def run(self, streams: Streams, task: Task) -> Outcome:
-        runs, contest = _Runs(streams), _Contest(task)
-        alive, evidence = np.arange(task.k), None
-        streams.expect(lambda: np.full(task.k, contest.forecast(evidence) if evidence else FIRST_LOOK))
-        while len(alive) > 1 and runs.grow(alive, self.max_run_length):
-            evidence = _assess(
-                runs.buffers, runs.batches, runs.batch_size, runs.warmups, alive, runs.means, RESOLUTION * task.delta
-            )
-            losers = contest.losers(evidence)
+        alive, contest = np.arange(task.k), Contest(task)
+        first_look = max(SHORTEST, streams.available(alive, min(self.min_run_length, self.max_run_length)))
+        streams.expect(lambda: np.full(task.k, first_look))
+        runs = _Runs(streams, first_look)
+        while True:
+            look = runs.look(alive, task)
+            losers = contest.losers(look.gaps, look.errors, look.trusted, look.runaway, look.shared)
             if losers.any():
                 streams.stop(alive[losers])
                 alive = alive[~losers]
+            growth = max(contest.growth_needed(look.gaps, look.errors), 1.2 if look.trusted.all() else 2)
+            streams.expect(lambda growth=growth: np.full(task.k, runs.length * growth))  # type: ignore[misc]
+            if len(alive) == 1 or not runs.grow(alive, self.max_run_length):
+                break
         return Outcome(
-            leader(runs.means, alive), runs.means, len(alive) > 1, batch_sizes=runs.last_sizes, warmups=runs.warmups
+            leader(runs.means, alive),
+            runs.means,
+            capped=len(alive) > 1,
+            batch_sizes=runs.last_sizes,
+            warmups=runs.warmups,
+            first_look=first_look,
         )
+
+
+class _Look(NamedTuple):
+    """What the survivors' runs show, in units of δ."""
+
+    gaps: Floats  # behind the leader
+    errors: Floats  # the variances of the means
+    trusted: Flags
+    runaway: Flags
+    shared: Floats | None  # under common random numbers: cosine terms, from which come the variances of differences
 
 
 class _Runs:
     """The survivors' runs, all of one length, each as at most CAPACITY batch means."""
 
-    def __init__(self, streams: Streams) -> None:
-        self.streams = streams
+    def __init__(self, streams: Streams, length: int) -> None:
+        self.streams, self.length = streams, length
+        self.batch_size = max(1, length // (CAPACITY // 2))
+        self.batches = length // self.batch_size
         self.buffers = np.zeros((streams.k, CAPACITY))
-        self.batches, self.batch_size = 0, 1
-        self.means = np.zeros(streams.k)  # after the warm-up
+        first_size = self.batch_size + length % self.batch_size  # so that the last batch ends with the run
+        for system in range(streams.k):
+            self.buffers[system, 0] = streams.read_batch_means(system, 1, first_size)[0]
+            self.buffers[system, 1 : self.batches] = streams.read_batch_means(system, self.batches - 1, self.batch_size)
+        self.dropped = 0  # batches of warm-up, the same for all
+        self.means = np.zeros(streams.k)
         self.warmups = np.zeros(streams.k, np.int64)
-        self.last_sizes = np.ones(streams.k, np.int64)
+        self.last_sizes = np.full(streams.k, self.batch_size)
 
     def grow(self, alive: Ints, max_run_length: int) -> bool:
-        """Lengthen the runs by about a tenth, with eight looks to a doubling; false at the limit."""
+        """Lengthen the runs to the next look; false at the limit."""
         if self.batches == CAPACITY:
-            self.batches, self.batch_size = CAPACITY // 2, 2 * self.batch_size
+            self.batches, self.batch_size, self.dropped = CAPACITY // 2, 2 * self.batch_size, -(-self.dropped // 2)
             self.buffers[:, : self.batches] = (self.buffers[:, ::2] + self.buffers[:, 1::2]) / 2
             self.last_sizes[alive] = self.batch_size
-        step = 1 << (self.batches.bit_length() - 4) if self.batches else FIRST_LOOK
-        step = min(step, max_run_length // self.batch_size - self.batches)
-        for system in alive.tolist():
+        step = math.ceil(self.batches * (2 ** (1 / LOOKS) - 1))
+        step = min(step, CAPACITY - self.batches, (max_run_length - self.length) // self.batch_size)
+        if step:  # a record's last look is at its end; after that, reading on says that it has run out
+            step = max(1, self.streams.available(alive, step * self.batch_size) // self.batch_size)
+        for system in alive.tolist() if step else []:
             new = self.streams.read_batch_means(system, step, self.batch_size)
             self.buffers[system, self.batches : self.batches + step] = new
-        self.batches += step
+        self.batches, self.length = self.batches + step, self.length + step * self.batch_size
         return step > 0
 
+    def look(self, alive: Ints, task: Task) -> _Look:
+        whole = (self.buffers[alive, : self.batches] - self.buffers[alive[0], 0]) / task.delta
+        self.dropped = min(self.dropped + _warm_up(whole[:, self.dropped :]), max(self.dropped, self.batches // 2))
+        self.warmups[alive] = self.dropped * self.batch_size
+        batches = whole[:, self.dropped :]
+        means = batches.mean(axis=1)
+        self.means[alive] = self.buffers[alive, self.dropped : self.batches].mean(axis=1)
+        gaps = np.rint((means - means.min()) / RESOLUTION) * RESOLUTION
+        errors, effective, skewness, terms = _own_errors(batches - means[:, None])
 
-class _Evidence(NamedTuple):
-    """What one look says about each survivor."""
-
-    length: int
-    means: Floats
-    errors: Floats  # cautious estimates of the variances of the means
-    maturity: Floats  # the run's length over the length from which it is trusted
-    runaway: Flags
-
-
-@kernel
-def _assess(
-    buffers: Floats, batches: int, batch_size: int, warmups: Ints, alive: Ints, means: Floats, resolution: float
-) -> _Evidence:
-    """Update the survivors' warm-ups and means, and estimate their errors."""
-    k, count = len(means), len(alive)
-    lengths, variances, times, doubts, skews, slowness = np.empty((6, count))
-    for j, i in enumerate(alive):
-        first = -(-warmups[i] // batch_size)  # a warm-up never shrinks, and never passes half the run
-        first = max(first, min(first + warmup_batches(buffers[i, first:batches]), batches // 2))
-        warmups[i], lengths[j] = first * batch_size, batches - first
-        means[i], variances[j], times[j], error, skews[j], slowness[j] = analyse(buffers[i, first:batches], resolution)
-        doubts[j] = math.exp(DOUBT * error)
-
-    # A queue that looks good also looks quiet, so no system is believed to be quieter than the others
-    # unless its own data insist. If all look quiet at once, only their skewness shows it.
-    cautious = _raised(variances, doubts) * (OVERSHOOT + SKEW_MARGIN * abs(skews.mean()) / (k - 1))
-    # Correlation that outlasts an AR(1)'s hints at a slow component, most of which is still unseen.
-    hint = np.maximum(slowness / 2, max(1.0, slowness.mean() / (1.1 + 0.5 / math.sqrt(count))))
-    cautious *= np.minimum(10.0, hint**2.5)
-
-    length = batches * batch_size
-    maturity = lengths / (TRUSTED_AFTER * _raised(times, doubts))
-    if variances.max() == 0:
-        maturity[:] = length / PATIENCE
-    best = means[alive].argmin()
-    runaway = np.zeros(count, np.bool_)
-    if length >= PATIENCE and maturity[best] >= 3:
-        worst_of_best = buffers[alive[best], batches // 4 : batches].max()
-        for j, i in enumerate(alive):
-            runaway[j] = maturity[j] < 1 and _runs_away(buffers[i, batches // 4 : batches], worst_of_best)
-    return _Evidence(length, means[alive], cautious / lengths, maturity, runaway)
+        # Only the tail that would overturn the standings matters: a leader's bad side, and a follower's good side.
+        threat = np.maximum(0, np.where(gaps == 0, skewness, -skewness))
+        errors = np.clip(errors.mean(), errors, np.where(errors > 0, BORROWED * errors, np.inf))
+        errors *= OVERSHOOT + TAIL_WEIGHT * threat
+        trusted = (effective >= TRUSTED_AFTER) & (threat <= MOST_SKEWNESS)
+        runaway = np.zeros(len(alive), np.bool_)
+        if self.length >= RUNAWAY_AFTER and not trusted.all():
+            runaway = ~trusted & _run_away(whole[:, self.batches // 4 :], int(gaps.argmin()))
+        return _Look(gaps, errors, trusted, runaway, terms if task.crn else None)
 
 
-@kernel
-def _raised(estimates: Floats, doubts: Floats) -> Floats:
-    """Each estimate, raised towards their mean as far as its doubt allows. An estimate of 0 says nothing."""
-    ceilings = np.where(estimates > 0, estimates * doubts, np.inf)
-    raised: Floats = np.maximum(estimates, np.minimum(estimates.mean(), ceilings))
-    return raised
+def _warm_up(batches: Floats) -> int:
+    """The longest warm-up of any run. Only a run whose first batch is far from its second half is examined."""
+    later = batches[:, batches.shape[1] // 2 :]
+    apart = np.abs(batches[:, 0] - later.mean(axis=1)) > np.maximum(RESOLUTION, ATYPICAL * later.std(axis=1))
+    return max((mser(run, len(run) // 2, ATYPICAL) for run in batches[apart]), default=0)
 
 
-@kernel
-def _runs_away(means: Floats, worst_of_best: float) -> bool:
-    """An unstable queue is never trusted, but it is many of its own steps behind and falling further."""
-    half = len(means) // 2
-    nearest, steps, earlier, later = math.inf, 0.0, 0.0, 0.0
-    for t in range(half):
-        nearest = min(nearest, means[t], means[half + t])
-        steps += abs(means[half + t] - means[half + t - 1]) / half
-        earlier, later = earlier + means[t] - worst_of_best, later + means[half + t] - worst_of_best
-    return nearest - worst_of_best > 10 * steps and later > 1.3 * earlier
+def _own_errors(deviations: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """For each run: the variance of its mean, its effective number of batches, its mean's skewness, and its terms.
+
+    The faster cosine terms of a correlated run vary less than its mean does. Each is scaled up by as much as it
+    would fall short in an AR(1) with the same lag-1 correlation.
+    """
+    count = deviations.shape[1]
+    varies = np.abs(deviations).max(axis=1) > RESOLUTION
+    squares = deviations * deviations
+    variances = np.where(varies, squares.sum(axis=1) / count, 1)
+    lag_one = np.einsum("ij,ij->i", deviations[:, 1:], deviations[:, :-1]) / (count * variances)
+    phi = np.maximum(0, lag_one)[:, None]
+    terms = cosine_terms(deviations, min(TERMS, max(SLOW_TERMS, count // 4)))
+    frequencies = np.arange(1, terms.shape[1] + 1) * (math.pi / count)
+    scaled = terms * terms * (1 + 2 * phi * (1 - np.cos(frequencies)) / (1 - phi) ** 2)
+    errors = np.maximum(scaled.mean(axis=1), SLOW_WEIGHT * scaled[:, :SLOW_TERMS].mean(axis=1)) / count
+    effective = variances / np.maximum(errors, variances / count)
+    skewness = np.einsum("ij,ij->i", squares, deviations) / (count * variances**1.5 * np.sqrt(effective))
+    return errors * varies, np.where(varies, effective, np.inf), skewness * varies, terms
 
 
-class _Contest:
-    """BIZ's two thresholds: a system goes when its share q falls to c, and wins when q reaches P."""
-
-    def __init__(self, task: Task) -> None:
-        self.delta = task.delta
-        self.winning_share = task.confidence
-        self.losing_share = -math.expm1(math.log(task.confidence) / (task.k - 1))
-        # Ties end here, at the precision with which a single stage would spend a twentieth of the error.
-        self.final_error = 0.5 / float(special.ndtri(self.losing_share / 20)) ** 2
-
-    def _in_deltas(self, evidence: _Evidence) -> tuple[Floats, Floats]:
-        """Gaps and errors in units of δ. Rounding keeps a tie a tie in any unit."""
-        gaps = (evidence.means - evidence.means.min()) / self.delta
-        return np.rint(gaps / RESOLUTION) * RESOLUTION, evidence.errors / self.delta**2
-
-    def losers(self, evidence: _Evidence) -> Flags:
-        trusted = evidence.maturity >= 1
-        gaps, errors = self._in_deltas(evidence)
-        if not trusted[gaps.argmin()]:
-            return np.zeros(len(gaps), np.bool_)
-        losers, self.winning_share = _eliminate(
-            gaps, errors, trusted, evidence.runaway, self.winning_share, self.losing_share, self.final_error
-        )
-        return losers
-
-    def forecast(self, evidence: _Evidence) -> float:
-        """The run length at which the last rival would go, if the estimates stayed as they are."""
-        gaps, errors = self._in_deltas(evidence)
-        best = gaps.argmin()
-        odds = self.winning_share / (1 - self.winning_share) * (len(gaps) - 1)
-        growth = math.log(odds) * (errors + errors[best]) / (2 * np.maximum(gaps, 1e-9))
-        growth = min(np.delete(growth, best).max(), errors.max() / self.final_error)
-        return float(evidence.length * max(1.2, growth, 1 / evidence.maturity.min()))
-
-
-@kernel
-def _eliminate(
-    gaps: Floats,
-    errors: Floats,
-    trusted: Flags,
-    runaway: Flags,
-    winning_share: float,
-    losing_share: float,
-    final_error: float,
-) -> tuple[Flags, float]:
-    """The systems that go at this look, and the new winning share."""
-    best, losers = gaps.argmin(), runaway.copy()
-    shares = np.zeros(len(gaps))
-    if errors.max() > 0:
-        for i in range(len(gaps)):
-            odds = 0.0  # summed likelihood ratios of "j leads i by δ" to "i leads j by δ"
-            for j in range(len(gaps)):
-                odds += math.exp(min(600.0, 2 * (gaps[i] - gaps[j]) / (errors[i] + errors[j])))
-            shares[i] = 1 / odds
-    spent = 0.0
-    for i in np.argsort(shares, kind="mergesort"):
-        clear_loser = gaps[i] + 1 > CLEAR_LOSS * math.sqrt(errors[i] + errors[best])
-        if i != best and trusted[i] and (clear_loser or shares[i] / (1 - spent) <= losing_share):
-            losers[i] = True
-            spent += min(shares[i], losing_share)
-    if trusted[~losers].all() and (shares[best] >= winning_share or errors[~losers].max() <= final_error):
-        losers[:] = True
-    losers[best] = False
-    return losers, min(1 - losing_share, winning_share / (1 - spent))
+def _run_away(batches: Floats, best: int) -> Flags:
+    """An unstable queue is never trusted, but it is many of its own steps behind the leader, and falling further."""
+    behind, half = batches - batches[best].max(), batches.shape[1] // 2
+    far = behind.min(axis=1) > RUNAWAY_STEPS * np.abs(np.diff(batches[:, half:])).mean(axis=1)
+    return np.asarray(far & (behind[:, half:].min(axis=1) > behind[:, :half].mean(axis=1)))

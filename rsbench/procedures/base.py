@@ -102,6 +102,8 @@ class Outcome:
         Set if the data were too few to decide: how many more observations each system is likely to need.
     feasible : tuple, optional
         Under constraints, for each system: True, False, or None if undecided.
+    first_look : int
+        The run length before which nothing was decided, where the guarantee depends on it.
     """
 
     best: int
@@ -121,6 +123,7 @@ class Outcome:
     plain_means: Floats | None = None
     more_needed: Ints | None = None
     feasible: tuple[bool | None, ...] = ()
+    first_look: int = 0
 
     @property
     def status(self) -> Literal["selected", "capped", "needs_data", "infeasible"]:

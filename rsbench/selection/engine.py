@@ -7,9 +7,11 @@ from typing import Any
 
 from rsbench.errors import RsbenchWarning
 from rsbench.inputs.sections import Section
+from rsbench.procedures.auto import Auto
 from rsbench.procedures.base import Procedure
 from rsbench.selection import running
 from rsbench.selection.answer import MOST_OUTLINES, outline
+from rsbench.selection.pace import warning_if_slow
 from rsbench.selection.plan import Plan, default_procedure, make_plan, named_procedure
 from rsbench.selection.recorded import samples_of, with_common_statistic
 from rsbench.selection.request import Request, SelectSettings, make_request
@@ -132,6 +134,10 @@ def _carry_out(
     if plan.looks_once:
         return plan, running.on_whole_records(plan, list(samples.values()), request.reader.doubts)
     with running.open_streams(plan, samples) as streams, watcher(streams):
+        if isinstance(auto := plan.procedure, Auto) and not plan.task.independent:
+            length = min(auto.min_run_length, auto.max_run_length)
+            if slow := warning_if_slow(streams, length):
+                warnings.warn(slow, RsbenchWarning, stacklevel=4)
         finding = running.on_streams(plan, streams, samples, request.reader.doubts)
         request.notices += [
             f"system '{source.name}' does not use rng or {{seed}}, so the seed does not control it; "

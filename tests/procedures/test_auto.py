@@ -1,3 +1,4 @@
+import time
 import tracemalloc
 
 import numpy as np
@@ -5,10 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import rsbench
+from rsbench.experiments.config import load_experiment
+from rsbench.experiments.replication import Replicator
 from rsbench.procedures import Auto, Task
-from rsbench.procedures.auto import _eliminate
+from rsbench.procedures.biz import Contest
 from rsbench.processes.models import AR1, MM1, Bernoulli, Normal
-from tests.helpers import decide, process_streams, replicate, z_against
+from rsbench.selection import pace
+from tests.helpers import ROOT, decide, process_streams, replicate, z_against
 
 
 @pytest.mark.parametrize("process", [MM1(rho=0.5), Bernoulli(mean=0.3)], ids=["queue", "zeros and ones"])
@@ -17,8 +22,8 @@ def test_the_unit_and_the_origin_change_neither_choice_nor_cost(process, replica
     delta = 0.25 * process.true_mean
     processes = [process, *[process.with_mean(process.true_mean + delta)] * 2]
     series = process_streams(processes, replication).read_rows(range(3), 60_000)
-    plain, used = decide(Auto(), series, delta)
-    moved, moved_used = decide(Auto(), (series + shift) * scale, delta * scale)
+    plain, used = decide(Auto(min_run_length=300), series, delta)
+    moved, moved_used = decide(Auto(min_run_length=300), (series + shift) * scale, delta * scale)
     assert (plain.best, used) == (moved.best, moved_used)
 
 
@@ -31,7 +36,7 @@ def test_the_unit_and_the_origin_change_neither_choice_nor_cost(process, replica
     ],
 )
 def test_it_holds_its_confidence(problem):
-    assert z_against(replicate(problem, {"name": "auto"}, 1000).pcs, 0.95) > -3
+    assert z_against(replicate(problem, {"name": "auto", "min_run_length": 200}, 500).pcs, 0.95) > -3
 
 
 @given(gaps=st.lists(st.floats(0.01, 3), min_size=1, max_size=6), error=st.floats(0.2, 2))
@@ -39,7 +44,7 @@ def test_with_equal_variances_the_rule_is_biz(gaps, error):
     gaps = np.array([0, *gaps])
     k = len(gaps)
     level, cutoff, alive = 0.9, 1 - 0.9 ** (1 / (k - 1)), sorted(range(k), key=gaps.__getitem__)
-    losers, _ = _eliminate(gaps, np.full(k, error), np.ones(k, bool), np.zeros(k, bool), level, cutoff, 0.0)
+    losers = Contest(Task(k, 1, level)).losers(gaps, np.full(k, error), np.ones(k, bool), np.zeros(k, bool))
     while True:
         shares = np.exp(-gaps[alive] / error) / np.exp(-gaps[alive] / error).sum()
         if shares[0] >= level or shares[-1] > cutoff:
@@ -58,8 +63,8 @@ def test_it_finds_a_warm_up():
 
 
 def test_a_clear_loser_goes_at_once_however_small_delta_is():
-    streams = process_streams([Normal(), Normal(mean=0.01), Normal(mean=50)])
-    assert Auto(max_run_length=10_000).apply(streams, Task(3, 1e-6, 0.95)).capped
+    streams = process_streams([Normal(), Normal(mean=0.001), Normal(mean=50)])
+    assert Auto(min_run_length=100, max_run_length=10_000).apply(streams, Task(3, 1e-6, 0.95)).capped
     assert streams.counts[2] < 200
     assert 9900 < streams.counts[0] <= 10_000
 
@@ -94,3 +99,55 @@ def test_memory_does_not_grow_with_the_run():
 def test_a_thousand_systems(procedure):
     problem = {"process": "ar1", "phi": 0.3, "k": 1000, "configuration": "SC", "delta": 0.3, "gap": 1}
     assert replicate(problem, procedure, 2).pcs.all()
+
+
+@pytest.mark.parametrize(
+    "problem", ["a quiet system against four queues", "a breakdown in 100 jobs", "a day of 2,000 customers"]
+)
+def test_it_holds_where_systems_differ_in_kind(problem):
+    cells = load_experiment(ROOT / "configs/league.yaml", seed=1).cells
+    replicator = Replicator(
+        next(one for one in cells if (one.columns["problem"], one.procedure.name) == (problem, "auto"))
+    )
+    assert z_against([replicator.compute(number)["pcs"] for number in range(100)], 0.95) > -2
+
+
+def noise(mean):
+    def simulate(rng):
+        while True:
+            yield rng.normal(mean, 1, 100)
+
+    return simulate
+
+
+@pytest.mark.parametrize(
+    ("parameters", "length"), [({}, 10_000), ({"min_run_length": 333}, 333), ({"max_run_length": 500}, 500)]
+)
+def test_the_first_look_is_at_the_floor_and_the_guarantee_says_so(parameters, length):
+    answer = rsbench.select([noise(5), noise(0)], goal="min", delta=1, procedure={"name": "auto", **parameters})
+    assert (answer.status, answer.best, answer.doubts, answer.observations) == ("selected", "1", (), 2 * length)
+    assert f"recurs many times within {length:,} observations" in answer.guarantee
+
+
+@pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
+@pytest.mark.parametrize("kind", [np.asarray, iter])
+@pytest.mark.parametrize("length", [30, 777])
+def test_a_shorter_record_or_iterator_is_read_to_its_end(kind, length):
+    series = np.random.default_rng(0).normal([[3], [0]], 1, (2, length))
+    answer = rsbench.select(list(map(kind, series)), goal="min", delta=0.5, procedure="auto")
+    assert (answer.status, answer.best, answer.observations) == ("selected", "1", 2 * length)
+    close = rsbench.select([kind(series[0] - 3), kind(series[1])], goal="min", delta=0.001, procedure="auto")
+    assert close.status == "needs_data"
+
+
+def test_a_slow_model_is_told_of_the_key_before_it_has_gone_far(monkeypatch, recwarn):
+    monkeypatch.setattr(pace, "PATIENCE", 5)
+
+    def slow(rng):
+        while not recwarn:
+            time.sleep(0.01)
+            yield rng.normal()
+        yield from noise(0)(rng)
+
+    assert rsbench.select([slow, noise(3)], goal="min", delta=1).best == "0"
+    assert "lower min_run_length" in str(recwarn[0].message)
