@@ -9,9 +9,16 @@ Proceedings of the 1995 Winter Simulation Conference.
 import numpy as np
 from pydantic import Field
 
+from rsbench.arrays import Ints
 from rsbench.inputs.parameters import Count
-from rsbench.procedures.base import Outcome, Procedure, Task, Width, require_first_stage
-from rsbench.procedures.two_stage import batched_first_stage, required_lengths, second_stage
+from rsbench.procedures.base import Claim, Outcome, Procedure, Task, Width, require_first_stage
+from rsbench.procedures.two_stage import (
+    OWN_VARIANCES,
+    batched_first_stage,
+    precision_of,
+    required_lengths,
+    second_stage,
+)
 from rsbench.stats.constants import rinott
 from rsbench.stats.mcb import mcb_intervals, smallest_of_others
 from rsbench.streams.base import Streams
@@ -27,6 +34,8 @@ class BatchMCB(Procedure):
 
     name = "batch-mcb"
     basis = "This holds in the limit of small δ and long batches."
+    against_crn = OWN_VARIANCES
+    compares_with_baseline = True
 
     batches: Count = Field(10, ge=2, description="The batches in the first stage (his m).")
     batch_size: Count = Field(ge=1, description="The observations in a batch.")
@@ -35,6 +44,15 @@ class BatchMCB(Procedure):
     @property
     def relative(self) -> bool:
         return self.width == "relative"
+
+    def claim(self, task: Task) -> Claim:
+        return "good"
+
+    def independent_stretch(self, outcome: Outcome, counts: Ints) -> int:
+        return self.batch_size
+
+    def first_stage(self, task: Task) -> int:
+        return self.batches * self.batch_size
 
     def check(self, task: Task) -> None:
         require_first_stage("batch_size", self.batches * self.batch_size, self.max_run_length)
@@ -59,6 +77,7 @@ class BatchMCB(Procedure):
             second.capped,
             note=_NEAR_ZERO if self.relative and near_zero else "",
             intervals=intervals,
+            precision=precision_of(first, second),
             batches=second.lengths // self.batch_size,
             batch_sizes=np.full(task.k, self.batch_size),
         )

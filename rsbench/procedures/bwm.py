@@ -34,6 +34,7 @@ class BWM(Procedure):
 
     name = "bwm"
     basis = ""
+    against_crn = ""
 
     n0: Count = Field(500, ge=2, description="The first stage's length in each run.")
     gulp: Count = Field(500, ge=1, description="g, the observations added to each run in a round.")

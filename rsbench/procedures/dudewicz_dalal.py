@@ -9,10 +9,17 @@ Proceedings of the 1985 Winter Simulation Conference.
 import numpy as np
 from pydantic import Field
 
-from rsbench.arrays import Floats
+from rsbench.arrays import Floats, Ints
 from rsbench.inputs.parameters import Count
-from rsbench.procedures.base import Outcome, Procedure, Task, require_first_stage
-from rsbench.procedures.two_stage import ChiSquareEstimator, batched_first_stage, required_lengths, second_stage
+from rsbench.procedures.base import Claim, Outcome, Procedure, Task, require_first_stage
+from rsbench.procedures.two_stage import (
+    OWN_VARIANCES,
+    ChiSquareEstimator,
+    batched_first_stage,
+    precision_of,
+    required_lengths,
+    second_stage,
+)
 from rsbench.stats.constants import dudewicz_dalal
 from rsbench.stats.estimators import require_batches
 from rsbench.streams.base import Streams
@@ -23,10 +30,21 @@ class DudewiczDalal(Procedure):
 
     name = "dudewicz-dalal"
     basis = "This is exact for independent normal batches, and approximate when batches are short."
+    against_crn = OWN_VARIANCES
+    compares_with_baseline = True
 
     batches: Count = Field(20, ge=1, description="n0, the batches in the first stage.")
     batch_size: Count = Field(ge=1, description="m, the observations in a batch.")
     estimator: ChiSquareEstimator = Field("batch_means", description="The estimator of the variance constant.")
+
+    def claim(self, task: Task) -> Claim:
+        return "good"
+
+    def independent_stretch(self, outcome: Outcome, counts: Ints) -> int:
+        return self.batch_size
+
+    def first_stage(self, task: Task) -> int:
+        return self.batches * self.batch_size
 
     def check(self, task: Task) -> None:
         length = self.batches * self.batch_size
@@ -47,12 +65,14 @@ class DudewiczDalal(Procedure):
             int(means.argmin()),
             means,
             second.capped,
+            plain_means=None if second.capped else second.means,
+            precision=precision_of(first, second),
             batches=second.lengths // self.batch_size,
             batch_sizes=np.full(task.k, self.batch_size),
         )
 
 
-def first_stage_weights(first_length: int, lengths: Floats, required: Floats) -> Floats:
+def first_stage_weights(first_length: int | Ints, lengths: Floats, required: Floats) -> Floats:
     """W of step 2-4 (standard), which gives the weighted mean the variance of `required` observations.
 
     Where the first stage was far longer than required, W is large, and the weighted mean is

@@ -16,10 +16,10 @@ import math
 import numpy as np
 from pydantic import Field
 
-from rsbench.arrays import Floats
+from rsbench.arrays import Floats, Ints
 from rsbench.compiled import kernel
 from rsbench.inputs.parameters import Count
-from rsbench.procedures.base import Outcome, Procedure, Task, require_few_pairs, require_first_stage
+from rsbench.procedures.base import PROVED, Outcome, Procedure, Task, require_few_pairs, require_first_stage
 from rsbench.procedures.screening import Race, h_squared
 from rsbench.stats.estimators import Estimator, estimate_variance, require_batches
 from rsbench.streams.base import Streams
@@ -29,9 +29,16 @@ class KN(Procedure):
     """Kim and Nelson's sequential screening, for independent observations."""
 
     name = "kn"
-    basis = "This is proved for independent normal observations, and fails for autocorrelated ones."
+    basis = PROVED
+    against_crn = ""
 
     n0: Count = Field(20, ge=2, description="The first stage's length.")
+
+    def independent_stretch(self, outcome: Outcome, counts: Ints) -> int:
+        return 1
+
+    def first_stage(self, task: Task) -> int:
+        return self.n0
 
     def check(self, task: Task) -> None:
         require_few_pairs(task, self.name)
@@ -73,6 +80,12 @@ class KNPlus(Procedure):
     n0: Count = Field(ge=2, description="The first stage's length.")
     batch_size: Count = Field(ge=1, description="m, the batch size in the first stage.")
     estimator: Estimator = Field("weighted_area", description="The estimator of the variance constant.")
+
+    def independent_stretch(self, outcome: Outcome, counts: Ints) -> int:
+        return self.batch_size
+
+    def first_stage(self, task: Task) -> int:
+        return self.n0
 
     def check(self, task: Task) -> None:
         require_batches(self.n0, self.batch_size, self.estimator)

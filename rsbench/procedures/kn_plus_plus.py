@@ -37,6 +37,10 @@ class KNPlusPlus(KNPlus):
     grow_batches: bool = Field(True, description="False holds the batch size fixed for the whole run.")
     max_run_length: RunLimit = 20_000_000  # the survivors' observations stay in memory
 
+    def independent_stretch(self, outcome: Outcome, counts: Ints) -> int:
+        """The batch size when the first system went."""
+        return max(self.batch_size, math.isqrt(int(counts.min())) * self.grow_batches)
+
     def run(self, streams: Streams, task: Task) -> Outcome:
         race = Race(streams, task.delta, self.n0)
         history = _History(np.arange(task.k), race.first_stage, np.zeros((task.k, 1, 6)), race.sums / (self.n0 - 1))

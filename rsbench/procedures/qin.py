@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from rsbench.arrays import Floats
+from rsbench.arrays import Floats, Ints
 from rsbench.inputs.parameters import Count, Share
 from rsbench.procedures.base import Outcome, Procedure, Task, require_first_stage
 from rsbench.stats.iid_tests import chi_square_normality, mean_and_variance, von_neumann
@@ -57,6 +57,9 @@ class QIN(Procedure):
     independence_level: Share = Field(0.9, gt=0, lt=1, description="The level of the von Neumann test.")
     normality_level: Share = Field(0.9, gt=0, lt=1, description="The level of the chi-square test.")
     normality_df: Count = Field(5, ge=1, description="The chi-square test's degrees of freedom.")
+
+    def independent_stretch(self, outcome: Outcome, counts: Ints) -> Ints | None:
+        return outcome.batch_sizes
 
     def check(self, task: Task) -> None:
         require_first_stage("max_run_length", self.batches, self.max_run_length, held=task.k)

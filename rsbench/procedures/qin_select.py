@@ -26,6 +26,7 @@ class QINSelect(QIN):
 
     name = "qin-select"
     basis = "This is approximate: it rests on Chen's experiments, not on a proof."
+    against_crn = "it adds the two systems' variances, as if they were independent"
 
     initial_batches: Count = Field(180, ge=2, description="b0, the batches at the first comparison.")
     best_designs: Count = Field(1, ge=1, description="Stop when this many systems are left (step 5).")

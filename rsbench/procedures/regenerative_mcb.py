@@ -12,14 +12,16 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from rsbench.arrays import Floats
+from rsbench.arrays import Floats, Ints
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count, Number, spelled
-from rsbench.procedures.base import Outcome, Procedure, Task, Width, require_first_stage
+from rsbench.procedures.base import Claim, Outcome, Procedure, Task, Width, require_first_stage
 from rsbench.procedures.two_stage import (
+    OWN_VARIANCES,
     ChiSquareEstimator,
     FirstStage,
     batched_first_stage,
+    precision_of,
     required_lengths,
     second_stage,
 )
@@ -38,6 +40,8 @@ _NEAR_TIE = (
 
 class _NaturalTimeMCB(Procedure):
     basis = "This holds in the limit of small δ and a long first stage."
+    against_crn = OWN_VARIANCES
+    compares_with_baseline = True
 
     n0: Count | None = Field(None, ge=2, description="T₀, the first stage's length; or give zeta and lambda.")
     zeta: Number | None = Field(None, gt=0, description="ζ in T₀ = ζ·δ^(−λ).")
@@ -57,6 +61,16 @@ class _NaturalTimeMCB(Procedure):
 
     def indifference_zone(self, delta: float, best_mean: float) -> float | None:
         return None if self.relative else delta
+
+    def claim(self, task: Task) -> Claim:
+        return "good"
+
+    def first_stage(self, task: Task) -> int:
+        return self.first_stage_length(task)
+
+    def independent_stretch(self, outcome: Outcome, counts: Ints) -> Ints | int | None:
+        """Cycles need no batches, but a first stage must be long: its tenths should be nearly independent."""
+        return max(1, outcome.first_look // getattr(self, "batches", 10)) if outcome.first_look else None
 
     def first_stage_length(self, task: Task) -> int:
         if self.zeta is None or self.lambda_ is None:
@@ -84,6 +98,8 @@ class _NaturalTimeMCB(Procedure):
             second.capped,
             note=_NEAR_TIE if second.capped and self.relative else "",
             intervals=mcb_intervals(second.means, widths, widths),
+            precision=precision_of(first, second),
+            first_look=self.first_stage_length(task),
         )
 
 

@@ -7,15 +7,18 @@ from numpy.typing import ArrayLike
 
 from rsbench.arrays import Floats, Ints
 from rsbench.inputs.parameters import spelled
+from rsbench.procedures.base import Precision
 from rsbench.stats.estimators import estimate_variance
 from rsbench.streams.base import Streams
 
+_AS_IF_KNOWN = 10**9  # degrees of freedom, of a consistent estimator
+OWN_VARIANCES = "it sets each run's length from that system's own variance, which shared numbers make wrong"
 _ChiSquareEstimator = Literal["batch_means", "area", "combined"]
 ChiSquareEstimator = Annotated[_ChiSquareEstimator, spelled(_ChiSquareEstimator)]
 
 
 class FirstStage(NamedTuple):
-    length: int
+    length: int | Ints  # one for all the systems, or one for each
     means: Floats
     variances: Floats  # estimates of the variance constants
     df: int = 0
@@ -28,15 +31,15 @@ class SecondStage(NamedTuple):
     capped: bool
 
 
-def batched_first_stage(streams: Streams, length: int, batches: int, estimator: str) -> FirstStage:
+def batched_first_stage(streams: Streams, length: int | Ints, batches: int, estimator: str) -> FirstStage:
     """Estimate each variance constant from `batches` batches, holding one system's output at a time."""
-    streams.expect(lambda: np.full(streams.k, length))
+    lengths = np.broadcast_to(length, streams.k)
+    streams.expect(lambda: lengths)
     means, variances = np.empty(streams.k), np.empty(streams.k)
-    batch_size = length // batches
-    for system in range(streams.k):
-        series = streams.read(system, length)
+    for system, own in enumerate(lengths.tolist()):
+        series = streams.read(system, own)
         means[system] = series.mean()
-        variances[system], df = estimate_variance(series[: batches * batch_size], batch_size, estimator)
+        variances[system], df = estimate_variance(series[: own - own % batches], own // batches, estimator)
     return FirstStage(length, means, variances, df)
 
 
@@ -46,13 +49,20 @@ def required_lengths(first: FirstStage, constant: float, widths: ArrayLike) -> F
         return np.where(first.variances > 0, constant**2 * first.variances / np.square(widths), 0.0)
 
 
-def second_stage(streams: Streams, first: FirstStage, required: Floats, limit: int, unit: int = 1) -> SecondStage:
+def second_stage(
+    streams: Streams, first: FirstStage, required: Floats, limit: int, unit: int | Ints = 1
+) -> SecondStage:
     """Continue each run to its required length, in whole units. A zero width leaves nothing to run for."""
     wanted = np.maximum(first.length, np.ceil(required / unit) * unit)
     if np.isinf(wanted).any():
         return SecondStage(np.full(streams.k, first.length), np.zeros(streams.k), first.means, True)
     lengths = np.minimum(wanted, limit // unit * unit).astype(np.int64)
     streams.expect(lambda: lengths)
-    sums = np.array([streams.read_sum(system, int(n) - first.length) for system, n in enumerate(lengths)])
+    sums = np.array([streams.read_sum(system, more) for system, more in enumerate((lengths - first.length).tolist())])
     means = (first.means * first.length + sums) / lengths
     return SecondStage(lengths, sums, means, bool((wanted > lengths).any()))
+
+
+def precision_of(first: FirstStage, second: SecondStage) -> Precision:
+    """Stein's: a run whose length depends only on its first-stage variance has a mean whose error is Student's t."""
+    return Precision(np.sqrt(first.variances / second.lengths), first.df or _AS_IF_KNOWN)

@@ -13,6 +13,7 @@ from rsbench.selection.plan import Plan
 from rsbench.stats.diagnostics import lag_one
 
 _CHANCE = 0.002  # of a false alarm from each test
+_F_CHANCE = _CHANCE / 10  # nominal, since mildly heavy tails set off the F test far more often than it says
 _HARMLESS = 0.1  # the lag-1 correlation of batches that costs a guarantee little
 _HARMLESS_IN_QUARTERS = 0.35  # that of quarter batches, when whole ones have the correlation above
 _SKEWED = 0.55  # the skewness of a first stage's mean at which Student's t misleads
@@ -95,6 +96,6 @@ def _first_stage(names: list[str], series: Sequence[Floats], sizes: list[int], s
             return Doubt(f"the output of {name} is too skewed for a first stage of {stage:,}; lengthen it, or use auto")
         later = means[batches:]
         ratio = later.var(ddof=1) / means[:batches].var(ddof=1) if len(later) > 1 else 0
-        if ratio > _UNDERSTATED and special.fdtrc(len(later) - 1, batches - 1, ratio) < _CHANCE / len(names):
+        if ratio > _UNDERSTATED and special.fdtrc(len(later) - 1, batches - 1, ratio) < _F_CHANCE / len(names):
             return Doubt(f"{name} varied {ratio:.3g} times as much after its first stage as in it; lengthen that")
     return None

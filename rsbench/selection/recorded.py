@@ -113,7 +113,7 @@ def doubts_from_all_rows(plan: Plan, samples: Sequence[Sample], outcome: Outcome
     chosen = outcome.subset or (outcome.best,)
     behind = min(plan.sign * (whole.means[system] - whole.means[whole.best]) for system in chosen)
     zone = plan.procedure.indifference_zone(plan.task.delta, whole.means[whole.best]) or 0
-    if behind > zone > 0 or not whole.could_be_best[list(chosen)].any():
+    if behind > zone if zone else not whole.could_be_best[list(chosen)].any():
         yield Doubt(
             f"the rows that {plan.name} did not read contradict it: over the whole record '{names[whole.best]}' has "
             f"{whole.means[whole.best]:.4g} and '{names[outcome.best]}' {whole.means[outcome.best]:.4g}. Leave the "

@@ -68,15 +68,18 @@ def test_knpp_draws_only_what_it_uses_up_to_the_end_of_a_block(block):
 
 def test_a_short_record_is_undecided(cli):
     FRAME.head(100).to_csv("short.csv", index=False)
-    answer = json.loads(cli("select", "short.csv", *FLAGS, "--format", "json", status=3).stdout)
+    answer = json.loads(
+        cli("select", "short.csv", *FLAGS[:3], 0.001, "--confidence", 0.9999, "--format", "json", status=3).stdout
+    )
     assert (answer["status"], answer["best"]) == ("needs_data", None)
     assert all(system["more_needed"] > 0 for system in answer["systems"])
-    assert "Still in contention: a, b, c" in cli("select", "short.csv", *FLAGS, "--plot", "p.svg", status=3).stdout
+    printed = cli("select", "short.csv", *FLAGS, "--procedure", "qin-select", "--plot", "p.svg", status=3).stdout
+    assert "Still in contention: a, b, c" in printed
 
 
 def test_a_capped_run_claims_nothing(cli):
     FRAME.to_csv("out.csv", index=False)
-    printed = cli("select", "out.csv", *FLAGS, "--set", "max_run_length=64", status=3).stdout
+    printed = cli("select", "out.csv", *FLAGS[:3], 0.01, "--set", "max_run_length=64", status=3).stdout
     assert "No decision" in printed
     assert "Nothing is guaranteed" in printed
 
@@ -85,7 +88,7 @@ def test_the_answer_in_words_with_a_percentage_and_a_plot(cli, tmp_path):
     (FRAME[["a", "b"]] + 2).to_csv("out.csv", index=False)
     flags = ["--goal", "max", "--delta", "10%", "--procedure", "batch-mcb", "--set", "batch_size=300"]
     printed = " ".join(cli("select", "out.csv", *flags, "--plot", "answer.png").stdout.split())
-    for expected in ("Best: a (largest mean)", "mean − max of the others", "by 10% of its mean", "at least 95%"):
+    for expected in ("Best: a (largest mean)", "mean − max of the others", "within 10% of the best", "at least 95%"):
         assert expected in printed
     assert (tmp_path / "answer.png").read_bytes().startswith(b"\x89PNG")
 
@@ -94,10 +97,10 @@ def test_the_answer_in_words_with_a_percentage_and_a_plot(cli, tmp_path):
     ("flags", "message"),
     [
         ("--delta 1", "goal: missing"),
-        ("--goal min", "delta: missing"),
+        ("--goal min --procedure kn", "delta: missing"),
         ("--goal best --delta 1", "goal: best: not known"),
         ("--goal min --delta -1", "delta: -1: must be greater than 0"),
-        ("--goal min --delta 5%", "delta: 5%: auto needs δ in the output's units"),
+        ("--goal min --delta 5% --procedure kn", "delta: 5%: kn needs δ in the output's units"),
         ("--goal min --delta 1 --confidence 0.3", "confidence: 0.3"),
         ("--goal min --delta 1 --columns a", "needs from 2"),
         ("--goal min --delta 1 --columns a,z", "no column is called 'z'"),
