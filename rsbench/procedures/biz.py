@@ -14,6 +14,9 @@ from rsbench.procedures.base import Task
 
 CLEAR_LOSS = 7.0  # standard errors. The shares move slowly if δ is tiny, and would keep a hopeless system for long
 TIE_ERROR = 1 / 20  # of α, at which a single stage would stop. Without it, copies of one system would never end
+# Like systems share the best one's luck, so their errors overlap and leave slack. Noisy rivals of a quiet best system
+# err independently and leave none: without this weight on the gap between two variances, PCS there is 0.94.
+UNLIKE = 0.2
 _ROWS = 500  # of pairs at a time, which bounds the memory at large k
 
 
@@ -67,7 +70,7 @@ def _of_differences(errors: Floats, rows: slice, shared: Floats | None) -> Float
 
     Under common random numbers each is scaled by how much of the two systems' cosine terms is left in their difference.
     """
-    sums = errors[rows, None] + errors
+    sums = errors[rows, None] + errors + UNLIKE * np.abs(errors[rows, None] - errors)
     if shared is not None:
         squares = (shared * shared).sum(axis=1)
         sums *= 1 - 2 * (shared[rows] @ shared.T) / np.maximum(squares[rows, None] + squares, 1e-300)
