@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -34,6 +34,9 @@ class ProblemSettings(Parameters):
     confidence: Share | None = Field(None, gt=0, lt=1, description="Overrides the experiment's.")
 
 
+_KEYS_OF_LISTED = [key for key in ProblemSettings.known_keys() if key not in ("configuration", "gap")]
+
+
 class _StandardError(Parameters):
     standard_error_at: Count = Field(ge=1, description="The run length at which δ is one standard error.")
 
@@ -50,6 +53,7 @@ class Problem:
     process: Process | None
     listed: tuple[System, ...]
     swept: str  # the swept values inside listed systems, which no column shows
+    family: Process | None = None  # a process that stands for all the listed systems
 
     @property
     def k(self) -> int:
@@ -66,13 +70,13 @@ class Problem:
                 filter(None, [self.process.name, f"k={self.k}" if self.k > 1 else "", self.settings.configuration])
             )
         else:
-            default = f"{self.k} systems"
+            default = self.family.name if self.family else f"{self.k} systems"
         return " ".join(filter(None, [self.settings.name or default, self.swept]))
 
     def columns(self) -> dict[str, Any]:
         """Its identity in summary.csv, beyond the columns that every cell has."""
         extra = {"standard_error_at": self.standard_error_at, "gap": self.settings.gap}
-        columns = self.process.settings() if self.process else {}
+        columns = process.settings() if (process := self.process or self.family) else {}
         return columns | {key: value for key, value in extra.items() if value is not None}
 
     def systems(self, zone: float) -> tuple[System, ...]:
@@ -96,15 +100,18 @@ def read_problems(entry: Section, goal: str, folder: Path) -> Iterator[Problem]:
         raise entry.error("process", "missing. A problem needs a process, or a list of systems")
     for section in expand(_lift_standard_error(entry), lists=["systems"]):
         if "systems" in section:
-            section.refuse_unknown(
-                ["systems", *(key for key in ProblemSettings.known_keys() if key not in ("configuration", "gap"))]
-            )
+            section.refuse_unknown(["systems", *_KEYS_OF_LISTED])
             for swept, systems in _listed_systems(section, folder):
                 yield _problem(section, goal, None, systems, swept)
         else:
             kind = find_process(section)
             section.refuse_unknown(["process", *kind.known_keys(), *ProblemSettings.known_keys()])
-            yield _problem(section, goal, kind.read(section.only(kind.known_keys())), (), "")
+            process = kind.read(section.only(kind.known_keys()))
+            if designs := tuple(BuiltIn(str(number), one) for number, one in enumerate(process.designs(), 1)):
+                section.refuse_unknown(["process", *kind.known_keys(), *_KEYS_OF_LISTED])
+                yield replace(_problem(section, goal, None, designs, ""), family=process)
+            else:
+                yield _problem(section, goal, process, (), "")
 
 
 def _lift_standard_error(entry: Section) -> Section:
@@ -143,7 +150,7 @@ def _problem(section: Section, goal: str, process: Process | None, listed: tuple
         inner = section.section("delta", own["delta"])
         length = _StandardError.read(inner).standard_error_at
         best = process or _best_process(listed, goal)
-        if best is None or best.variance_constant <= 0:
+        if best is None or not best.variance_constant > 0:
             raise inner.error("standard_error_at", "needs a built-in best system with a positive variance constant")
         delta = math.sqrt(best.variance_constant / length)
     return Problem(section, settings, goal, delta, length, process, listed, swept)

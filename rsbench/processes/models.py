@@ -7,9 +7,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from rsbench.errors import BadValue
-from rsbench.inputs.parameters import Number, Parameters, fold, match_name
+from rsbench.inputs.parameters import Count, Number, Parameters, fold, match_name
 from rsbench.inputs.sections import Section
-from rsbench.processes import recursions
+from rsbench.processes import flow_line, recursions
 
 Row = tuple[int, float, float, float, float]
 STEADY = math.nan
@@ -37,6 +37,10 @@ class Process(Parameters):
     @abstractmethod
     def row(self) -> Row:
         """The process as the kernels take it."""
+
+    def designs(self) -> list[Self]:
+        """The systems that it stands for, if it is a whole problem and not one system."""
+        return []
 
     def with_mean(self, mean: float) -> Self:
         """A process of the same family with another mean, for a configuration's worse systems."""
@@ -290,7 +294,59 @@ class MM1Count(_Queue):
         return self.arrival_rate * (1 + mean) / mean
 
 
-_ALL: tuple[type[Process], ...] = (Normal, Uniform, Exponential, Lognormal, Bernoulli, AR1, EAR1, MA1, MM1, MM1Count)
+class FlowLine(Process):
+    """Replications of a three-station line's throughput. Without s1, s2 and b2 it is a problem of all 3,249 designs."""
+
+    name = "flow_line"
+    s1: Count | None = Field(None, ge=1, le=18, description="The first station's rate.")
+    s2: Count | None = Field(None, ge=1, le=18, description="The second's; the third has the rest of 20.")
+    b2: Count | None = Field(None, ge=1, le=19, description="The room at the second; the third has the rest of 20.")
+    warmup_jobs: Count = Field(1000, ge=0, le=10**7, description="w, the jobs before the 50 that are timed.")
+
+    @model_validator(mode="after")
+    def _whole_design(self) -> Self:
+        if None in (design := (self.s1, self.s2, self.b2)) and any(design):
+            raise BadValue(("s1", "s2", "b2")[design.index(None)], "missing. A design needs s1, s2 and b2")
+        if (self.s1 or 0) + (self.s2 or 0) >= flow_line.TOTAL_RATE:
+            raise BadValue("s2", "s1 + s2 must be below 20, to leave a rate for the third station")
+        return self
+
+    def designs(self) -> list[Self]:
+        if self.s1 is not None:
+            return []
+        return [self.model_copy(update={"s1": s1, "s2": s2, "b2": b2}) for s1, s2, b2 in flow_line.designs()]
+
+    @property
+    def true_mean(self) -> float:
+        """The exact throughput. A replication is a reciprocal, so its own mean is about 1.5% higher."""
+        assert self.s1 and self.s2 and self.b2
+        return flow_line.throughput(self.s1, self.s2, self.b2)
+
+    @property
+    def variance(self) -> float:
+        return math.nan
+
+    def row(self) -> Row:
+        assert self.s1 and self.s2 and self.b2
+        return recursions.FLOW_LINE, self.warmup_jobs, self.s1, self.s2, self.b2
+
+    def with_mean(self, mean: float) -> Self:
+        raise ValueError("a flow line has no configuration; leave out s1, s2 and b2 for all its designs, or list some")
+
+
+_ALL: tuple[type[Process], ...] = (
+    Normal,
+    Uniform,
+    Exponential,
+    Lognormal,
+    Bernoulli,
+    AR1,
+    EAR1,
+    MA1,
+    MM1,
+    MM1Count,
+    FlowLine,
+)
 PROCESSES = {process.name: process for process in _ALL}
 PROCESS_KEYS = list(dict.fromkeys(key for process in _ALL for key in process.known_keys()))
 

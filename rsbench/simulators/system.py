@@ -235,7 +235,10 @@ def read_system(section: Section, name: str, folder: Path) -> System:
     """A built-in process, a Python generator or a program. A Python file is imported, to find faults early."""
     section = section.without("name")
     if "process" in section:
-        return BuiltIn(name, find_process(section).read(section.without("process")))
+        process = find_process(section).read(section.without("process"))
+        if process.designs():
+            raise section.error("process", "as one system it needs its design: s1, s2 and b2")
+        return BuiltIn(name, process)
     if "command" in section:
         program = ProgramSettings.read(section)
         first = program.command[0]
