@@ -101,3 +101,94 @@ def geyer_time(series):
     correlations = np.correlate(x, x, "full")[len(x) - 1 :] / (x @ x)
     pairs = np.minimum.accumulate(correlations[0:-1:2] + correlations[1::2])
     return 2 * pairs[pairs > 0].sum() - 1
+
+
+def paulson(series, delta, confidence, n0, promise):
+    """The choice, and each system's observations."""
+    k, sums, half = len(series), np.cumsum(series, axis=1), delta / 2
+    a = (n0 - 1) * (((1 - confidence) / (k - 1)) ** (-2 / (n0 - 1)) - 1) / (4 * (delta - half))
+    reach = a * np.array([[np.var(x[:n0] - y[:n0], ddof=1) for x in series] for y in series])
+    alive, used = list(range(k)), [0] * k
+    for r in range(n0, sums.shape[1]):
+        z = np.subtract.outer(sums[:, r - 1], sums[:, r - 1])
+        bounds = np.maximum(0, reach - half * r) if promise == "correct" else reach + (delta - half) * r
+        for i in alive:
+            used[i] = r
+        alive = [i for i in alive if not any(z[i, j] > bounds[i, j] for j in alive)]
+        best = min(alive, key=lambda i: sums[i, r - 1])
+        if len(alive) == 1 or (
+            promise == "good" and all(z[i, best] > reach[i, best] - half * r for i in alive if i != best)
+        ):
+            return best, used
+
+
+def rinott_stage(series, delta, h, n0, systems):
+    used = [
+        max(n0, math.ceil(h**2 * one[:n0].var(ddof=1) / delta**2)) if i in systems else n0
+        for i, one in enumerate(series)
+    ]
+    return min(systems, key=lambda i: series[i][: used[i]].mean()), used
+
+
+def nsgs(series, delta, confidence, n0, h):
+    k, means, variances = len(series), series[:, :n0].mean(axis=1), series[:, :n0].var(axis=1, ddof=1)
+    t = stats.t.ppf((1 - (1 - confidence) / 2) ** (1 / (k - 1)), n0 - 1)
+    kept = [i for i in range(k) if all(means[i] <= means + t * np.sqrt((variances[i] + variances) / n0))]
+    return (kept[0], [n0] * k) if len(kept) == 1 else rinott_stage(series, delta, h, n0, kept)
+
+
+def doubling(series, delta, confidence):
+    k = len(series)
+    alive, used = list(range(k)), [0] * k
+    for s in range(1, 30):
+        n, means = 2**s, series[:, : 2**s].mean(axis=1)
+        t = stats.t.ppf(1 - (1 - confidence) / ((k - 1) * (s + 1) ** 2), n - 1)
+        width = t * np.array([[np.std(x[:n] - y[:n], ddof=1) for x in series] for y in series]) / math.sqrt(n)
+        for i in alive:
+            used[i] = n
+        alive = [i for i in alive if all(means[i] - means[j] <= width[i, j] for j in alive)]
+        best = min(alive, key=means.__getitem__)
+        if len(alive) == 1 or (delta and all(means[i] - means[best] >= width[i, best] - delta for i in alive)):
+            return best, used
+
+
+def knockout(series, delta, confidence, n0, size, rng):
+    alive, used, error = list(range(len(series))), [0] * len(series), 1 - confidence
+    while len(alive) > 1:
+        order, alive, error = rng.permutation(sorted(alive)).tolist(), [], error / 2
+        for group in (order[first : first + size] for first in range(0, len(order), size)):
+            fresh = np.array([series[i][used[i] :][:20_000] for i in group])
+            winner, counts = kn_family("kn", fresh, delta, 1 - error, n0) if len(group) > 1 else (0, [0])
+            alive.append(group[winner])
+            for i, count in zip(group, counts, strict=True):
+                used[i] += count
+    return alive[0], used
+
+
+def ocba(series, budget, n0, m):
+    used = np.full(len(series), n0)
+    while True:
+        means, variances = np.array(
+            [(one[:n].mean(), one[:n].var(ddof=1)) for one, n in zip(series, used, strict=True)]
+        ).T
+        order = means.argsort()
+        if used.sum() == budget:
+            return order[0], used.tolist()
+        if m == 1:
+            weights, rivals = np.zeros(len(series)), order[1:]
+            weights[rivals] = variances[rivals] / (means[rivals] - means[order[0]]) ** 2
+            weights[order[0]] = math.sqrt(variances[order[0]] * (weights[rivals] ** 2 / variances[rivals]).sum())
+        else:
+            edge = order[m - 1 : m + 1]
+            weights = variances / (means - np.average(means[edge], weights=variances[edge] ** -0.5)) ** 2
+        used[((used.sum() + 1) * weights / weights.sum() - used).round(7).argmax()] += 1
+
+
+def halving(series, budget):
+    alive, used, rounds = list(range(len(series))), [0] * len(series), math.ceil(math.log2(len(series)))
+    for _ in range(rounds):
+        more = budget // (rounds * len(alive))
+        for i in alive:
+            used[i] += more
+        alive = sorted(alive, key=lambda i: series[i][used[i] - more : used[i]].mean())[: math.ceil(len(alive) / 2)]
+    return alive[0], used

@@ -231,6 +231,11 @@ def require_first_stage(key: str, length: float, max_run_length: int, held: int 
         )
 
 
+def require_budget(budget: int | None, needed: int, what: str, key: str = "budget") -> None:
+    if budget is not None and budget < needed:
+        raise BadValue(key, f"a budget of {budget:,} in all is too small: {what} takes {needed:,}")
+
+
 def require_few_pairs(task: Task, name: str, most: int = limits.SYSTEMS_COMPARED_IN_PAIRS) -> None:
     if task.k > most:
         raise BadValue("name", f"{name} compares every pair and takes at most {most:,} systems, not {task.k:,}")

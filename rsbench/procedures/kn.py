@@ -19,51 +19,53 @@ from pydantic import Field
 from rsbench.arrays import Floats, Ints
 from rsbench.compiled import kernel
 from rsbench.inputs.parameters import Count
-from rsbench.procedures.base import PROVED, Outcome, Procedure, Task, require_few_pairs, require_first_stage
+from rsbench.procedures.base import Outcome, Procedure, Task, require_few_pairs, require_first_stage
+from rsbench.procedures.independent import ProvedProcedure
 from rsbench.procedures.screening import Race, h_squared
 from rsbench.stats.estimators import Estimator, estimate_variance, require_batches
 from rsbench.streams.base import Streams
 
 
-class KN(Procedure):
+class KN(ProvedProcedure):
     """Kim and Nelson's sequential screening, for independent observations."""
 
     name = "kn"
-    basis = PROVED
     against_crn = ""
-
-    n0: Count = Field(20, ge=2, description="The first stage's length.")
-
-    def independent_stretch(self, outcome: Outcome, counts: Ints) -> int:
-        return 1
-
-    def first_stage(self, task: Task) -> int:
-        return self.n0
 
     def check(self, task: Task) -> None:
         require_few_pairs(task, self.name)
-        require_first_stage("n0", self.n0, self.max_run_length, held=task.k)
+        super().check(task)
 
     def run(self, streams: Streams, task: Task) -> Outcome:
-        race = Race(streams, task.delta, self.n0)
         beta = (1 - task.confidence) / (task.k - 1)
-        scale = h_squared(beta, self.n0 - 1) / (2 * task.delta)
-        race.reach, race.pairs = _pairwise_reach(race.first_stage, scale)
-        return race.run(self.max_run_length)
+        return paired_race(streams, task.delta, self.n0, h_squared(beta, self.n0 - 1)).run(self.max_run_length)
+
+
+def paired_race(streams: Streams, delta: float, n0: int, h2: float) -> Race:
+    """A race in which each pair's reach is h²S²/(2δ), with S² the first-stage variance of its differences."""
+    race = Race(streams, delta, n0)
+    race.reach, race.pairs = _pairwise_reach(race.first_stage, h2 / (2 * delta))
+    return race
 
 
 @kernel
 def _pairwise_reach(first_stage: Floats, scale: float) -> tuple[Floats, Floats]:
     """`scale` times the variance of each pair's differences, split into shares and a remainder ≥ 0."""
     k, n0 = first_stage.shape
-    means = first_stage.sum(axis=1) / n0
-    pairs, shares = np.zeros((k, k)), np.full(k, math.inf)
+    across = np.empty((n0, k))  # deviations, with the systems side by side so that the pairs are summed together
+    pairs, shares = np.zeros((k, k)), np.empty(k)
     for i in range(k):
+        shares[i], mean = math.inf, first_stage[i].sum() / n0
+        for t in range(n0):
+            across[t, i] = first_stage[i, t] - mean
+    for i in range(k):
+        squares = pairs[i]
+        for t in range(n0):
+            own, others = across[t, i], across[t]
+            for j in range(i):
+                squares[j] += (own - others[j]) ** 2
         for j in range(i):
-            squares = 0.0
-            for t in range(n0):
-                squares += (first_stage[i, t] - first_stage[j, t] - (means[i] - means[j])) ** 2
-            pairs[i, j] = pairs[j, i] = scale * squares / (n0 - 1)
+            pairs[i, j] = pairs[j, i] = scale * squares[j] / (n0 - 1)
             shares[i], shares[j] = min(shares[i], pairs[i, j] / 2), min(shares[j], pairs[i, j] / 2)
     for i in range(k):
         for j in range(k):

@@ -11,12 +11,21 @@ from rsbench.procedures.auto import Auto
 from rsbench.procedures.base import Procedure
 from rsbench.procedures.batch_mcb import BatchMCB
 from rsbench.procedures.bwm import BWM
+from rsbench.procedures.doubling import Doubling
 from rsbench.procedures.dudewicz_dalal import DudewiczDalal
+from rsbench.procedures.equal import Equal
+from rsbench.procedures.halving import Halving
 from rsbench.procedures.kn import KN, KNPlus
 from rsbench.procedures.kn_plus_plus import KNPlusPlus
+from rsbench.procedures.kt import KT
+from rsbench.procedures.nsgs import NSGS
+from rsbench.procedures.ocba import OCBA
+from rsbench.procedures.paulson import Paulson
 from rsbench.procedures.qin import QINInterval
 from rsbench.procedures.qin_select import QINSelect
+from rsbench.procedures.quantile_mcb import QuantileMCB
 from rsbench.procedures.regenerative_mcb import STSMCB, RegenerativeMCB
+from rsbench.procedures.rinott import Rinott
 from rsbench.procedures.whole_record import WholeRecord
 from rsbench.simulators.user_files import UserFiles, files_of, installed_digest
 
@@ -33,6 +42,15 @@ _ALL: tuple[type[Procedure], ...] = (
     BatchMCB,
     RegenerativeMCB,
     STSMCB,
+    Rinott,
+    NSGS,
+    Paulson,
+    Doubling,
+    KT,
+    Equal,
+    OCBA,
+    Halving,
+    QuantileMCB,
 )
 PROCEDURES = {procedure.name: procedure for procedure in _ALL}
 

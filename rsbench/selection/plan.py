@@ -11,9 +11,11 @@ from rsbench.inputs.parameters import is_percentage
 from rsbench.inputs.sections import Section, suggest
 from rsbench.procedures.auto import Auto
 from rsbench.procedures.base import Procedure, Task
+from rsbench.procedures.quantile_mcb import QuantileMCB
 from rsbench.procedures.registry import NamedProcedure
 from rsbench.procedures.suitability import require_cycles
 from rsbench.procedures.whole_record import WholeRecord
+from rsbench.records.options import percentile_of
 from rsbench.selection.request import Request, SelectSettings
 from rsbench.simulators.system import Recorded, System
 from rsbench.stats.constants import require_confidence
@@ -84,6 +86,8 @@ def default_procedure(systems: Sequence[System], settings: SelectSettings, param
     """A limit on the length of a run asks for the sequential procedure, even on records."""
     sequential = {"min_run_length", "max_run_length"} & set(parameters)
     name = WholeRecord.name if all(isinstance(system, Recorded) for system in systems) and not sequential else Auto.name
+    if name == Auto.name and percentile_of(settings.statistic):
+        name = QuantileMCB.name
     return _configured(Section({"name": name}).overridden(parameters), Path.cwd())
 
 
@@ -99,6 +103,10 @@ def make_plan(
             reason = "needs δ in the output's units; a percentage needs a relative width, as batch-mcb has"
             raise document.error("delta", f"{choice.name} {reason}")
         procedure = procedure.model_copy(update={"width": "relative"})
+    if isinstance(procedure, QuantileMCB):
+        percentile = percentile_of(settings.statistic) or procedure.percentile
+        procedure = procedure.model_copy(update={"percentile": percentile})
+        settings = settings.model_copy(update={"statistic": f"p{percentile:g}"})
     plan = Plan(settings, systems, choice.name, procedure, task)
     _require_systems(plan, document)
     if procedure.selects:
@@ -123,6 +131,9 @@ def _require_systems(plan: Plan, document: Section) -> None:
         )
     if len(set(names)) < k:
         raise InputError(f"systems: '{next(name for name in names if names.count(name) > 1)}' is given twice")
+    if percentile_of(plan.settings.statistic) and not (plan.looks_once or isinstance(plan.procedure, QuantileMCB)):
+        reason = f"{plan.name} compares means; leave the procedure out, or use quantile-mcb"
+        raise document.derive({"statistic": plan.settings.statistic}).error("statistic", reason)
     if baseline is not None and baseline not in names:
         raise document.error("baseline", f"no system has this name; {suggest(baseline, names)}")
     if baseline is not None and not (plan.looks_once or plan.procedure.compares_with_baseline):

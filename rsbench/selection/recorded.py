@@ -9,6 +9,7 @@ from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.errors import InputError
 from rsbench.procedures.base import Outcome, Task
+from rsbench.procedures.quantile_mcb import QuantileMCB
 from rsbench.procedures.whole_record import WholeRecord, settled
 from rsbench.records.roles import ambiguity
 from rsbench.records.units import Record
@@ -108,6 +109,8 @@ def doubts_from_all_rows(plan: Plan, samples: Sequence[Sample], outcome: Outcome
     """A sequential procedure stops early. The rows that it left may contradict it, or show a fault."""
     if not plan.procedure.selects or min(len(sample.values) for sample in samples) < 2:
         return
+    if isinstance(plan.procedure, QuantileMCB):
+        samples = [replace(sample, percentile=plan.procedure.percentile) for sample in samples]
     whole, names = judged(plan, samples), plan.names
     assert whole.could_be_best is not None
     chosen = outcome.subset or (outcome.best,)

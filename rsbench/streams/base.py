@@ -94,6 +94,12 @@ class Streams(ABC):
         """The sum of the next `n` observations, in constant memory."""
         return float(sum(block.sum() for block in self.blocks(system, n)))
 
+    def read_sums(self, systems: Systems, n: int) -> Floats:
+        """As `read_sum`, for several systems side by side."""
+        step = max(1, 8 * BLOCK // len(systems))
+        parts = (self.read_rows(systems, min(step, n - done)).sum(axis=1) for done in range(0, n, step))
+        return sum(parts, np.zeros(len(systems)))
+
     def read_batch_means(self, system: int, batches: int, batch_size: int) -> Floats:
         """The means of the next batches, without holding their observations."""
         if batch_size > BLOCK:
