@@ -14,14 +14,14 @@ from rsbench.reports.comparison import LIMIT, Comparison
 from rsbench.reports.formatting import figure, group
 from rsbench.reports.published import REPLICATIONS
 
-WEAK_BELOW = REPLICATIONS // 2  # replications; with fewer, our own error dwarfs the paper's
+WEAK_BELOW = 0.5  # of the published replications; with fewer, our own error dwarfs theirs
 
 
 @dataclass(frozen=True)
 class Check:
     comparisons: dict[str, list[Comparison]]  # by experiment
     faults: list[str]
-    weak: dict[str, int] = field(default_factory=dict)  # the experiments with few replications, and how few
+    weak: dict[str, tuple[int, int]] = field(default_factory=dict)  # by experiment: our few replications, and theirs
 
     @property
     def verdicts(self) -> Counter[str]:
@@ -64,9 +64,9 @@ class Check:
 
     def warnings(self) -> list[str]:
         weak = [
-            f"{name}: weak: {count:,} replications against the papers' {REPLICATIONS:,}, so only a large difference "
+            f"{name}: weak: {count:,} replications against the papers' {theirs:,}, so only a large difference "
             "could show."
-            for name, count in self.weak.items()
+            for name, (count, theirs) in self.weak.items()
         ]
         return [*self.faults, *weak]
 
@@ -86,8 +86,9 @@ def check(experiments: Sequence[Results]) -> Check:
             faults.append(f"{results.name}: the run is partial; run it again to finish it.")
         if failed := sum(cell["failed"] for cell in results.cells):
             faults.append(f"{results.name}: {failed:,} replications failed.")
-        if own and (most := max(cell["replications"] for cell in results.cells)) < WEAK_BELOW:
-            weak[results.name] = most
+        theirs = min([REPLICATIONS, *(one.their_replications for one in own if one.their_replications)])
+        if own and (most := max(cell["replications"] for cell in results.cells)) < WEAK_BELOW * theirs:
+            weak[results.name] = most, theirs
     if theorems:
         comparisons["rsbench constant"] = list(compare_constants())
     return Check(comparisons, faults, weak)

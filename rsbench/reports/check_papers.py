@@ -8,6 +8,7 @@ import numpy as np
 
 from rsbench.experiments.results import CellResult
 from rsbench.reports import published
+from rsbench.reports.check_standard import compare_with_standard_figures
 from rsbench.reports.comparison import Comparison, of_means, of_proportions, rounding_of
 from rsbench.reports.formatting import Z95, group
 from rsbench.reports.published import REPLICATIONS, Row, SetUp
@@ -105,6 +106,7 @@ def _chen_means(
 
 def compare_with_papers(cells: Sequence[CellResult]) -> Iterator[Comparison]:
     cells = [cell for cell in cells if cell["observations_se"] is not None]
+    yield from compare_with_standard_figures(cells)
     for set_up in published.SET_UPS:
         for cell in cells:
             if row := set_up.bwm_row(cell):

@@ -29,6 +29,7 @@ class Comparison:
     finding: bool = False  # a rival's miss, which is a result of the experiment and no fault in it
     our_error: float | None = None
     their_error: float | None = None
+    their_replications: int | None = None  # where they are not the papers' usual number
 
     @property
     def z(self) -> float | None:
@@ -95,6 +96,7 @@ def of_proportions(
         Yardstick(pooled_error(ours, our_count, theirs, their_count), rounding, at_limit),
         our_error=proportion_error(ours, our_count),
         their_error=proportion_error(theirs, their_count),
+        their_replications=their_count,
     )
 
 

@@ -2,8 +2,8 @@
 
 import itertools
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,7 +11,16 @@ from matplotlib.figure import Figure
 from rsbench.experiments.results import CellResult, Results
 from rsbench.rendering.drawing import log_axis, look, png, style
 from rsbench.reports.check_papers import compare_with_papers
-from rsbench.reports.formatting import Z95, by_problem, group, problem_labels, procedure_labels, setting, varying
+from rsbench.reports.formatting import (
+    Z95,
+    by_problem,
+    group,
+    problem_labels,
+    procedure_labels,
+    promises,
+    setting,
+    varying,
+)
 from rsbench.reports.layouts import league
 from rsbench.reports.published import SET_UPS
 
@@ -194,10 +203,9 @@ def _against_delta(cells: Sequence[CellResult]) -> Iterator[Plot]:
     for family in families.values():
         if len({cell["delta"] for cell in family}) < 2:
             continue
-        lines = group(family, lambda cell: str(cell.procedure))
-        if all(len(line) == 1 for line in lines.values()):
-            lines = group(family, lambda cell: str(cell.procedure | {"batch_size": None, "n0": None}))
-        labelled = dict(zip(procedure_labels([line[0] for line in lines.values()]), lines.values(), strict=True))
+        labelled = _lines(family, lambda cell: str(cell.procedure))
+        if all(len(line) == 1 for line in labelled.values()):
+            labelled = _lines(family, lambda cell: str(cell.procedure | {"batch_size": None, "n0": None}))
         panels = _curves(
             labelled, "delta", "δ", {"coverage": "simultaneous coverage", "observations": "total observations"}
         )
@@ -209,6 +217,39 @@ def _against_delta(cells: Sequence[CellResult]) -> Iterator[Plot]:
             first["lambda"] and f"λ = {first['lambda']:g}",
         ]
         yield _plot(f"Coverage and run length against δ: {', '.join(filter(None, details))}", panels)
+
+
+def _against_budget(cells: Sequence[CellResult]) -> Plot | None:
+    """For fixed-budget procedures, whose cost is their budget."""
+    problems, panels = by_problem(cells), []
+    if any(map(promises, cells)) or not any(varying([cell.procedure for cell in own]) for own in problems):
+        return None
+    for own, title in zip(problems[:_MOST_PANELS], problem_labels([own[0] for own in problems]), strict=False):
+        lines = _lines(
+            own, lambda cell: str(cell.procedure | {"budget": None, "budget_each": None}), ("budget", "budget_each")
+        )
+        panels += _curves(lines, "observations", "budget", {"pcs": "PCS"}, title)
+    return _plot("PCS against budget, with 95% error bars", panels)
+
+
+def _lines(
+    cells: Sequence[CellResult], key: Callable[[CellResult], str], along: Sequence[str] = ()
+) -> dict[str, list[CellResult]]:
+    """The cells of each line, by its label."""
+    lines = list(group(cells, key).values())
+    firsts = [replace(line[0], procedure=line[0].procedure | dict.fromkeys(along)) for line in lines]
+    return dict(zip(procedure_labels(firsts), lines, strict=True))
+
+
+def _against_k(cells: Sequence[CellResult]) -> Plot | None:
+    """Where the problems differ only in k, and by a factor of 100 or more."""
+    sizes = [cell["k"] for cell in cells]
+    if set(varying([cell.problem for cell in cells])) - {"k", "problem"} or max(sizes) < 100 * min(sizes):
+        return None
+    lines = _lines(cells, lambda cell: str(cell.procedure))
+    panels = _curves(lines, "k", "k", {"observations": "total observations", "pcs": "PCS"})
+    _nominal(panels[1], cells[0]["confidence"])
+    return _plot("Cost and PCS against the number of systems", panels)
 
 
 def _all_problems(cells: Sequence[CellResult]) -> Plot:
@@ -230,7 +271,9 @@ def plots_of(results: Results) -> list[Plot]:
         plots = list(_against_published(cells))
         if results.config["layout"] == "league" and problems > 1:
             plots.append(Plot("PCS against cost, on all the problems", [("The league", png(league_plot(scored)))]))
-        elif len(scored) == problems > 1:
+        elif scored and (curves := _against_budget(scored) or _against_k(scored)):
+            plots.append(curves)
+        elif problems > 1 and len({cell["procedure"] for cell in scored}) == 1 and len(scored) <= 2 * problems:
             plots.append(_all_problems(scored))
         elif scored:
             plots.append(_pcs_against_cost(scored))
