@@ -20,10 +20,8 @@ MOVED = {
         f"systems.recorded.{name}": [f"records.{name}"]
         for name in ("layout", "numerals", "options", "reader", "roles", "rows")
     },
-    **{
-        f"systems.{name}": [f"simulators.{name}"]
-        for name in ("generators", "programs", "system", "user_files", "watchdog")
-    },
+    **{f"systems.{name}": [f"simulators.{name}"] for name in ("generators", "programs", "user_files", "watchdog")},
+    "systems.system": ["simulators.system", "simulators.settings", "simulators.entries", "simulators.calls"],
     "experiments.files": ["files"],
     "reports.tables": ["rendering.tables"],
 }

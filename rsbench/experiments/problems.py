@@ -14,7 +14,8 @@ from rsbench.inputs.parameters import Count, Delta, Goal, Number, Parameters, Sh
 from rsbench.inputs.sections import Section
 from rsbench.inputs.sweeps import expand, require_few, swept_keys
 from rsbench.processes.models import PROCESS_KEYS, Process, find_process
-from rsbench.simulators.system import BuiltIn, System, read_system, system_entries
+from rsbench.simulators.entries import read_system, system_entries
+from rsbench.simulators.system import BuiltIn, System
 
 _Configuration = Literal["LFC", "SC", "MDM"]
 _SYSTEM_LISTS = ("command", "files")

@@ -15,7 +15,7 @@ from rsbench.procedures.registry import PROCEDURES
 from rsbench.processes.models import PROCESSES
 from rsbench.records import FileOptions
 from rsbench.rendering.tables import Table
-from rsbench.simulators.system import ProgramSettings, PythonSettings
+from rsbench.simulators.settings import ProgramSettings, PythonSettings
 
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤", "multiple_of": "a multiple of"}
 

@@ -14,7 +14,9 @@ from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.records import FileOptions
 from rsbench.records.options import Statistic
 from rsbench.selection.systems import SystemReader
-from rsbench.simulators.system import SimulatorSettings, System, system_entries
+from rsbench.simulators.entries import system_entries
+from rsbench.simulators.settings import SimulatorSettings
+from rsbench.simulators.system import System
 
 _YAML = (".yaml", ".yml")
 

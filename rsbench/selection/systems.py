@@ -17,15 +17,10 @@ from rsbench.records.reader import Reading, read_records
 from rsbench.records.table import Table
 from rsbench.records.tidying import tidied
 from rsbench.selection.arrays import read_series
-from rsbench.simulators.system import (
-    Function,
-    Recorded,
-    SimulatorSettings,
-    System,
-    UserSettings,
-    read_system,
-    with_arguments,
-)
+from rsbench.simulators.calls import with_arguments
+from rsbench.simulators.entries import read_system
+from rsbench.simulators.settings import SimulatorSettings, UserSettings
+from rsbench.simulators.system import Function, Recorded, System
 
 
 @dataclass

@@ -1,73 +1,27 @@
 """One system of any kind, as a config describes it, and the streams over a list of them."""
 
-import inspect
-import os
-import shlex
-import shutil
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field
 
-from rsbench import limits
 from rsbench.arrays import Floats
-from rsbench.errors import InputError
-from rsbench.inputs.parameters import Count, Number, Parameters
-from rsbench.inputs.sections import Section
-from rsbench.processes.models import PROCESS_KEYS, Process, find_process
+from rsbench.processes.models import Process
 from rsbench.processes.streams import ProcessSource, ProcessStreams
 from rsbench.records.units import Record
 from rsbench.sampling.seeds import Seed
+from rsbench.simulators.calls import with_arguments
 from rsbench.simulators.generators import GeneratorSource
 from rsbench.simulators.programs import ProgramSource
-from rsbench.simulators.user_files import UserFiles, files_of, installed_digest
+from rsbench.simulators.settings import ProgramSettings, PythonSettings, SimulatorSettings, UserSettings
+from rsbench.simulators.user_files import UserFiles, installed_digest
 from rsbench.streams.base import Streams
 from rsbench.streams.sources import RecordedSource, Source, SourceStreams
 
 Opener = Callable[[int, Seed], Source]  # from a system's label and a seed
-
-
-class UserSettings(Parameters):
-    """What any of the user's own systems may have."""
-
-    warmup: Count = Field(0, ge=0, description="Observations to drop from the start of each run, uncounted.")
-    regenerates_at: Number | None = Field(None, description="An observation of this value starts a cycle.")
-    true_mean: Number | None = Field(None, description="The steady-state mean, for scoring experiments.")
-
-
-class SimulatorSettings(UserSettings):
-    timeout: Number = Field(60.0, gt=0, le=1e8, description="Seconds to wait for the next observation.")
-    files: list[str] = Field([], description="Other files that it reads; they travel to workers.")
-
-
-class PythonSettings(SimulatorSettings):
-    """A Python generator."""
-
-    python: str = Field(description="file.py:function, relative to the config, or package.module:function.")
-    args: dict[str, Any] = Field({}, description="Keyword arguments for the function.")
-
-
-def _words(command: Any) -> Any:
-    if isinstance(command, str):
-        return shlex.split(command)
-    return (
-        [str(word) if type(word) in (int, float) else word for word in command]
-        if isinstance(command, list)
-        else command
-    )
-
-
-class ProgramSettings(SimulatorSettings):
-    """A program that prints one number a line."""
-
-    command: Annotated[list[str], BeforeValidator(_words)] = Field(
-        min_length=1, description="Its arguments. It starts in the config's folder, with {seed} replaced."
-    )
 
 
 @dataclass(frozen=True)
@@ -213,59 +167,6 @@ class Program(UserSystem):
         )
 
 
-def with_arguments(function: Any, args: dict[str, Any]) -> Callable[[np.random.Generator], Any]:
-    """`function` as a function of `rng` alone. Each run gets its own copy of the arguments to change."""
-    try:
-        inspect.signature(function).bind(None, **args)
-    except TypeError as error:
-        raise InputError(f"cannot be called as f(rng, **args): {error}") from None
-    except ValueError:  # a compiled function that has no signature
-        pass
-    return lambda rng: function(rng, **plain(args))
-
-
-def plain(value: Any) -> Any:
-    """A copy of nested mappings and lists, made of ordinary ones."""
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, list) else value
-
-
-def read_system(section: Section, name: str, folder: Path) -> System:
-    """A built-in process, a Python generator or a program. A Python file is imported, to find faults early."""
-    section = section.without("name")
-    if "process" in section:
-        process = find_process(section).read(section.without("process"))
-        if process.designs():
-            raise section.error("process", "as one system it needs its design: s1, s2 and b2")
-        return BuiltIn(name, process)
-    if "command" in section:
-        program = ProgramSettings.read(section)
-        first = program.command[0]
-        if not shutil.which(folder / first if os.sep in first else first):
-            hint = f"; write ./{first}" if (folder / first).is_file() and os.sep not in first else ""
-            raise section.error("command", f"{first} is not a program that can be run{hint}")
-        with section.blame("command"):
-            paths = [*_named_files(program.command, folder), *program.files]
-            return Program(name, program, UserFiles.gather(folder, paths))
-    if "python" not in section:
-        section.refuse_unknown(["process", *PythonSettings.known_keys(), "command", *PROCESS_KEYS])
-        raise section.error("process", "missing. A system needs one of process, python and command")
-    python = PythonSettings.read(section)
-    with section.blame("python"):
-        paths = [*files_of(python.python, folder), *_named_files(python.args.values(), folder), *python.files]
-        model = PythonModel(name, python, UserFiles.gather(folder, paths))
-        model.opener()
-    return model
-
-
-def _named_files(words: Any, folder: Path) -> Iterator[str]:
-    """The arguments that are relative paths of files."""
-    for word in words:
-        if isinstance(word, str) and not Path(word).is_absolute() and os.path.isfile(folder / word):  # noqa: PTH113
-            yield word
-
-
 def stream_opener(
     systems: Sequence[System], labels: Sequence[int], goal: str, fast: bool = True
 ) -> Callable[[Seed], Streams]:
@@ -280,18 +181,3 @@ def stream_opener(
         return [opener(label, seed) for opener, label in zip(openers, labels, strict=True)]
 
     return partial(SourceStreams, open_sources, sign=sign)
-
-
-def system_entries(section: Section) -> dict[str, Section]:
-    """The entries of `systems`, a list or a mapping, by name. Unnamed ones are numbered from 1."""
-    systems = section["systems"]
-    if not isinstance(systems, list | dict) or not 1 <= len(systems) <= limits.SYSTEMS:
-        raise section.error("systems", f"expected a list of from 2 to {limits.SYSTEMS:,} systems")
-    entries: dict[str, Section] = {}
-    for default, value in systems.items() if isinstance(systems, dict) else enumerate(systems, 1):
-        entry = section.section("systems", value)
-        name = entry.get("name", default)
-        if not isinstance(name, str | int) or str(name) in entries:
-            raise entry.error("name", "each system needs one name, which no other has")
-        entries[str(name)] = entry
-    return entries
