@@ -1,4 +1,7 @@
+import contextlib
+import json
 import math
+import os
 import subprocess
 import sys
 import time
@@ -100,3 +103,35 @@ def is_running(pid):
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+class DaskCluster:
+    """A real scheduler and workers on loopback, in a folder of their own."""
+
+    def __init__(self, folder, stack, environment):
+        self.folder, self.stack = folder / "elsewhere", stack
+        self.folder.mkdir()
+        self.environment = (environment or os.environ) | {"TMPDIR": str(self.folder)}
+        self._start("scheduler", "--port", "0")
+        self.address = wait_until(self._address)
+
+    def _start(self, *words):
+        command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
+        process = subprocess.Popen(command, cwd=self.folder, env=self.environment, stderr=subprocess.DEVNULL)
+        self.stack.enter_context(process)
+        self.stack.callback(process.kill)
+        return process
+
+    def _address(self):
+        with contextlib.suppress(OSError, ValueError):
+            return json.loads((self.folder / "scheduler.json").read_text())["address"]
+
+    def add_worker(self):
+        return self._start("worker", "--nthreads", "1", "--no-nanny")
+
+
+@contextlib.contextmanager
+def dask_cluster(folder, environment=None):
+    with contextlib.ExitStack() as stack:
+        yield DaskCluster(folder, stack, environment)

@@ -2,29 +2,26 @@
 
 import contextlib
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import joblib
 import pandas as pd
 
-from rsbench.errors import InputError, RsbenchError, RsbenchWarning
+from rsbench.errors import RsbenchError, RsbenchWarning
 from rsbench.experiments import chunks, workers
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.config import Experiment, load_experiment
 from rsbench.experiments.results import SUMMARY
 from rsbench.experiments.store import Store
 from rsbench.experiments.summary import summarise
+from rsbench.rendering.spreadsheets import as_csv_text
 from rsbench.simulators.system import UserSystem
-from rsbench.workers.cluster import compute_on_cluster
-from rsbench.workers.local import compute_locally
-from rsbench.workers.tasks import Computed, Work, WorkerLost
+from rsbench.workers.pool import Pool, open_pool, require_jobs
 
 Progress = Callable[[int, int], None]  # replications done and wanted, in all cells
-_LOSSES_IN_A_ROW = 3  # of workers, with no chunk finished in between, before the run gives up
 
 
 @dataclass(frozen=True)
@@ -72,7 +69,12 @@ def run(
     folder = Path(out) / experiment.name
     for failure in run_experiment(experiment, folder, jobs, scheduler):
         warn(f"{failure.count} replications of cell {failure.cell.id} failed; the first: {failure.error}")
-    return pd.read_csv(folder / SUMMARY, keep_default_na=False, na_values=[""], dtype={"problem": str})
+    summary = pd.read_csv(folder / SUMMARY, keep_default_na=False, na_values=[""], dtype={"problem": str})
+    for row, cell in enumerate(experiment.cells):  # without the apostrophes that guard a spreadsheet
+        for key, value in cell.columns.items():
+            if as_csv_text(value) != value:
+                summary.loc[row, key] = value
+    return summary
 
 
 def run_experiment(
@@ -83,12 +85,7 @@ def run_experiment(
     progress: Progress = lambda done, wanted: None,
 ) -> list[Failure]:
     """Bring the folder up to date with the experiment. Failures are never kept as done."""
-    if jobs is not None and not (jobs == -1 or 1 <= jobs <= 1024):
-        raise InputError(f"jobs: {jobs}: must be from 1 to 1,024, or -1 for one on each core")
-    if scheduler:
-        compute = partial(compute_on_cluster, address=scheduler, warn=warn)
-    else:
-        compute = partial(compute_locally, processes=joblib.cpu_count() if jobs in (None, -1) else jobs)
+    require_jobs(jobs)
     store = Store(folder, experiment, warn)
     cells = {cell.id: (cell, record) for cell, record in zip(experiment.cells, store.records, strict=True)}
     total = sum(experiment.wanted(cell) for cell, _ in cells.values())
@@ -98,11 +95,14 @@ def run_experiment(
         for cell, record in cells.values():
             rows = store.rows(cell)
             summaries[cell.id] = summarise(record, rows)
-            done = set(rows["replication"][rows["error"].isna()])
-            pending += [(cell, chunk) for chunk in chunks.missing_chunks(experiment.wanted(cell), done)]
+            sound = set(rows["replication"][rows["error"].isna()])
+            pending += [(cell, chunk) for chunk in chunks.missing_chunks(experiment.wanted(cell), sound)]
         if pending:
             store.save_summary(summaries, complete=False)
-            _compute_all(workers.make_jobs(pending), compute, store, lambda left: progress(total - left, total))
+            progress(done := total - sum(len(chunk) for _, chunk in pending), total)
+            with open_pool(jobs, scheduler, warn) as pool:
+                for count in _compute_all(workers.make_jobs(pending), pool, store):
+                    progress(done := done + count, total)
         repeaters: set[str] = set()
         for cell, record in cells.values():
             rows = store.rows(cell)
@@ -119,30 +119,20 @@ def run_experiment(
     return failures
 
 
-def _compute_all(
-    pending: list[workers.Job],
-    compute: Callable[[list[Work]], Computed],
-    store: Store,
-    report_left: Callable[[int], None],
-) -> None:
-    left, losses = sum(len(cells) * len(chunk) for cells, chunk in pending), 0
-    report_left(left)
-    while pending:
-        finished = set()
-        try:
-            with contextlib.closing(compute([partial(workers.compute_chunk, *job) for job in pending])) as results:
-                for number, contents in results:
-                    cells, chunk = pending[number]
-                    for cell, content in zip(cells, contents, strict=True):
-                        store.save_chunk(cell, chunk, content)
-                    finished.add(number)
-                    report_left(left := left - len(cells) * len(chunk))
-        except WorkerLost as loss:
-            losses = 1 if finished else losses + 1
-            if losses == _LOSSES_IN_A_ROW:
-                raise
-            warn(f"{loss}; starting its work again")
-        pending = [job for number, job in enumerate(pending) if number not in finished]
+def _compute_all(jobs: list[workers.Job], pool: Pool, store: Store) -> Iterator[int]:
+    """Save each chunk as it comes, and yield how many replications it held."""
+
+    def describe(number: int) -> str:
+        (cell, *_), chunk = jobs[number]
+        name = f"cell {cell.id} ({cell.columns['problem']}, {cell.procedure.name})"
+        return f"replications {chunk.start} to {chunk.stop - 1} of {name}"
+
+    with contextlib.closing(pool.compute([partial(workers.compute_chunk, *job) for job in jobs], describe)) as results:
+        for number, contents in results:
+            cells, chunk = jobs[number]
+            for cell, content in zip(cells, contents, strict=True):
+                store.save_chunk(cell, chunk, content)
+            yield len(cells) * len(chunk)
 
 
 def _repeating_systems(cell: Cell, rows: pd.DataFrame) -> set[str]:

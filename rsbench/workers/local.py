@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import pickle
 import signal
 import threading
 import time
@@ -14,20 +15,22 @@ import joblib
 import psutil
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
+from rsbench.errors import InputError
 from rsbench.fingerprint import code_fingerprint
 from rsbench.workers.tasks import Computed, Work, WorkerLost, perform
 
 
 def compute_locally(jobs: Sequence[Work], processes: int) -> Computed:
-    processes = min(processes, len(jobs))
     if processes == 1:
         yield from (perform(number, job, code_fingerprint()) for number, job in enumerate(jobs))
         return
     try:
         with joblib.parallel_config("loky", initializer=_follow_parent, initargs=(os.getpid(),)):
             yield from dispatch(jobs, processes, queued=2 * processes)  # with more, loky's own abort fails
+    except pickle.PicklingError as error:
+        raise InputError(f"jobs: {processes}: the model cannot be sent to a worker ({error}); use one job") from None
     except BrokenExecutor:
-        raise WorkerLost("a worker process died, perhaps killed for lack of memory") from None
+        raise WorkerLost("a worker process died, perhaps killed for lack of memory,") from None
 
 
 def dispatch(jobs: Sequence[Work], processes: int, queued: int) -> Computed:

@@ -1,6 +1,6 @@
 """What every kind of worker is given and gives back."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from rsbench.errors import RsbenchError
@@ -11,10 +11,18 @@ Computed = Generator[tuple[int, Any], None, None]  # the number of a piece of wo
 
 
 class WorkerLost(RsbenchError):
-    """A worker process died, so the work in progress was lost."""
+    """A worker process died. `suspects` are the pieces of work that it may have had; `final` if no retry can help."""
+
+    def __init__(self, message: str, suspects: Sequence[int] = (), final: bool = False) -> None:
+        super().__init__(message)
+        self.suspects, self.final = suspects, final
+
+
+def require_same_code(code: str) -> None:
+    if code != code_fingerprint():
+        raise RsbenchError("a worker has another version of rsbench; install the same one everywhere")
 
 
 def perform(number: int, work: Work, code: str) -> tuple[int, Any]:
-    if code != code_fingerprint():
-        raise RsbenchError("a worker has another version of rsbench; install the same one everywhere")
+    require_same_code(code)
     return number, work()

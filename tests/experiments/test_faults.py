@@ -1,19 +1,18 @@
 """Real processes, stopped in the middle. A run must end with the same bytes as an unbroken one."""
 
 import contextlib
-import json
+import logging
 import os
+import re
 import signal
 import socket
-import subprocess
-import sys
 
-import distributed
+import distributed  # noqa: F401  (it sets its logger's level when it is first imported)
 import psutil
 import pytest
 
 from rsbench.workers import cluster
-from tests.helpers import files_in, is_running, start, wait_until
+from tests.helpers import dask_cluster, files_in, is_running, start, wait_until
 
 # While the file that HOLD names exists, a replication after a worker's first ten waits.
 MODEL = """\
@@ -107,33 +106,69 @@ def test_two_runs_into_one_folder_take_turns(scene):
     scene.finish(second)
 
 
-def test_a_cluster_without_the_users_files_gives_the_same_bytes_though_a_worker_dies(scene, tmp_path):
-    def dask(*words):
-        elsewhere = tmp_path / "elsewhere"
-        elsewhere.mkdir(exist_ok=True)
-        command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
-        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", str(tmp_path / "scheduler.json")]
-        environment = scene.environment | {"TMPDIR": str(elsewhere)}
-        return scene.keep(subprocess.Popen(command, cwd=elsewhere, env=environment, stderr=subprocess.DEVNULL))
+def test_a_cluster_without_the_users_files_gives_the_same_bytes_though_one_worker_comes_late_and_one_dies(
+    scene, tmp_path
+):
+    def chunks():
+        return len(list(tmp_path.glob("results/exp/replications/*/*.csv")))
 
-    def address():
-        with contextlib.suppress(OSError, ValueError):
-            return json.loads((tmp_path / "scheduler.json").read_text())["address"]
-
-    dask("scheduler", "--port", "0")
+    remote = scene.stack.enter_context(dask_cluster(tmp_path, scene.environment))
     scene.hold.touch()
-    process = scene.start("--scheduler", wait_until(address))
+    process = scene.start("--scheduler", remote.address)
     assert "exp: 0 of 40" in process.stderr.readline()
     (tmp_path / "model").rename(tmp_path / "out of reach")  # the config has been read, and no worker has started
     assert "has no workers" in process.stderr.readline()
-    process.send_signal(signal.SIGSTOP)  # until both have joined, or the first might be given every chunk
-    victim, _ = (dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2))
-    with distributed.Client(address()) as client:
-        client.wait_for_workers(2, timeout=120)
-    process.send_signal(signal.SIGCONT)
-    wait_until(lambda: len(list(tmp_path.glob("results/exp/replications/*/*.csv"))) >= 3)  # so both have worked
+    victim = remote.add_worker()
+    wait_until(lambda: chunks() == 2)  # after which it is held
+    remote.add_worker()
+    wait_until(lambda: chunks() >= 3)
     victim.kill()
     scene.finish(process)
+
+
+FATAL = """\
+import os
+def noise(rng, mean):
+    with open(os.environ["RAN_IN"], "a") as log:
+        print(os.getpid(), file=log)
+    if mean > 5:
+        os._exit(9)
+    while True:
+        yield rng.normal(mean, 1, 50)
+"""
+TWO_PROBLEMS = """\
+goal: min
+replications: 5
+problems:
+  - {name: sound, delta: 1, systems: [&a {python: "model.py:noise", args: {mean: 0}}, {<<: *a, args: {mean: 1}}]}
+  - {name: fatal, delta: 1, systems: [*a, {<<: *a, args: {mean: 9}}]}
+procedures: [kn]
+"""
+
+
+@pytest.fixture
+def fatal(write, tmp_path, monkeypatch):
+    monkeypatch.setenv("RAN_IN", str(tmp_path / "pids"))
+    write("model.py", FATAL)
+    return write("exp.yaml", TWO_PROBLEMS)
+
+
+def test_one_worker_does_all_the_work_and_a_chunk_that_kills_it_is_named(fatal, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "GRACE_SECONDS", 2)
+    level = logging.getLogger("distributed").level
+    with dask_cluster(tmp_path) as remote:
+        worker = remote.add_worker()
+        error = cli("run", fatal, "--scheduler", remote.address, status=1).stderr
+    assert re.search(r"Error: every worker has died.* of cell \w+ \(fatal, kn\)", error)
+    assert set((tmp_path / "pids").read_text().split()) == {str(worker.pid)}
+    assert logging.getLogger("distributed").level == level
+
+
+def test_a_chunk_that_kills_local_workers_is_named(fatal, tmp_path):
+    with start("run", fatal, "--jobs", 2, cwd=tmp_path) as process:
+        error = process.communicate(timeout=120)[1]
+    assert process.returncode == 1
+    assert re.search(r"Error: a worker process died.* of cell \w+ \(fatal, kn\)", error)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):
