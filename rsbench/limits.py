@@ -3,6 +3,7 @@
 CONFIG_BYTES = 1_000_000
 CONFIG_DEPTH = 20
 CONFIG_VALUES = 200_000  # with aliases expanded
+CONFIG_TEXT = 5_000_000  # characters, with aliases expanded
 CELLS = 10_000
 SYSTEMS = 10_000
 SYSTEMS_IN_ALL_CELLS = 1_000_000
@@ -14,4 +15,5 @@ OBSERVATIONS_HELD = 50_000_000  # in a first stage that is kept in memory
 DATA_BYTES = 4_000_000_000  # unpacked
 JSON_BYTES = 400_000_000  # unpacked; in memory it takes ten times as much
 MODEL_BYTES = 200_000_000  # the files of one user's model, which travel to the workers
+MODEL_BYTES_IN_ALL_CELLS = 4_000_000_000
 MAGNITUDE = 1e60  # of an observation: its fourth power must stay finite

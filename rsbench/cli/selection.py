@@ -5,18 +5,22 @@ import json
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Iterator
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from rsbench.cli.console import UNDECIDED, user_output_to_stderr
-from rsbench.errors import InputError
+from rsbench.errors import InputError, SimulatorError
 
 if TYPE_CHECKING:
+    from rsbench.selection.result import Selection
     from rsbench.streams.base import Streams
 
+_SETTINGS = ("goal", "delta", "confidence", "procedure", "seed", "statistic", "baseline", "measure", "budget", "crn")
 _PLOT_FORMATS = ("png", "svg", "pdf")
 
 
@@ -29,6 +33,15 @@ _PLOT_FORMATS = ("png", "svg", "pdf")
 @click.option("--set", "parameters", metavar="KEY=VALUE", multiple=True, help="A parameter of the procedure.")
 @click.option("--statistic", metavar="mean|p95", help="Compare a percentile in place of the mean.")
 @click.option("--baseline", metavar="NAME", help="Give intervals for each system's difference from this one.")
+@click.option("--measure", metavar="NAME", help="Which output to compare, where a model gives several.")
+@click.option("--budget", metavar="N", help="The most observations, or replications, in all.")
+@click.option("--crn/--no-crn", default=None, help="Share seeds among systems.  [default: for replication models]")
+@click.option(
+    "--jobs", type=int, metavar="N", help="Processes for replications; -1 for one on each core.  [default: 1]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Compute replications on this Dask scheduler's workers.")
+@click.option("--out", type=click.Path(path_type=Path), help="Keep every replication in this folder, and reuse them.")
+@click.option("--replay", metavar="SYSTEM:N", help="Compute only replication N of one system.")
 @click.option("--seed", metavar="S", help="For simulators.  [default: 0]")
 @click.option(
     "--format", "style", type=click.Choice(["text", "json"], case_sensitive=False), default="text", show_default=True
@@ -64,23 +77,56 @@ def select(files: tuple[str, ...], parameters: tuple[str, ...], style: str, plot
         raise InputError(f"--plot: {plot}: expected a file in an existing folder, ending in .png, .svg or .pdf")
     if bad := next((one for one in parameters if "=" not in one), None):
         raise InputError(f"--set: {bad}: expected KEY=VALUE, such as n0=1000")
-    from rsbench.selection.engine import select_with
+    from rsbench.selection.engine import Interrupted, Replayed, select_with
+    from rsbench.selection.models import Execution
 
-    overrides = {
-        key: options.pop(key) for key in ("goal", "delta", "confidence", "procedure", "seed", "statistic", "baseline")
-    }
+    overrides = {key: options.pop(key) for key in _SETTINGS}
     options["where"] = list(options["where"]) or None
     shared = {key: options.pop(key) for key in ("warmup", "regenerates_at", "timeout")}
     own = {key.strip(): value.strip() for key, _, value in (one.partition("=") for one in parameters)}
-    with user_output_to_stderr():
-        selection = select_with(files, overrides, shared, options, own, _progress)
-    click.echo(json.dumps(selection.to_dict(), indent=2) if style == "json" else str(selection))
+    deciding = {f"--{key}": overrides[key] for key in ("goal", "delta", "procedure", "seed", "measure", "budget")}
+    command = ["rsbench", "select", *files, *(f"{key}={value}" for key, value in deciding.items() if value is not None)]
+    command += [
+        *(f"--set={one}" for one in parameters),
+        *{True: ["--crn"], False: ["--no-crn"]}.get(overrides["crn"], []),
+    ]
+    execution = Execution(**{key: options.pop(key) for key in ("jobs", "scheduler", "out", "replay")}, command=command)
+    try:
+        with user_output_to_stderr():
+            selection = select_with(files, overrides, shared, options, own, _progress, execution)
+    except Replayed as replayed:
+        click.echo(json.dumps(replayed.measures))
+        return
+    except Interrupted as interrupted:
+        _print(interrupted.selection, style)
+        raise
+    except SimulatorError as error:
+        if execution.replay and error.__cause__:
+            traceback.print_exception(error.__cause__)
+        raise
+    _print(selection, style)
     if plot:
         from rsbench.files import write_atomically
         from rsbench.selection import plot as plotting
 
         write_atomically(plot, plotting.plot(selection, plot.suffix.lower()[1:]))
     raise click.exceptions.Exit(0 if selection.status == "selected" else UNDECIDED)
+
+
+def _print(selection: "Selection", style: str) -> None:
+    click.echo(json.dumps(selection.to_dict(), indent=2) if style == "json" else str(selection))
+
+
+def _time_left(streams: "Streams", made: int, seconds: float) -> str:
+    """From the procedure's own forecast, which assumes that its estimates stay as they are."""
+    import numpy as np
+
+    try:
+        lengths = np.asarray(streams.forecast() if streams.forecast else 0, np.float64)
+        to_come = float(np.maximum(lengths - streams.counts, 0)[~streams.stopped].sum()) - (made - streams.counts.sum())
+        return f", about {timedelta(seconds=round(to_come * seconds / made))} left" if to_come > 0 else ""
+    except Exception:  # the procedure is at work in another thread, and may be half-way through a step
+        return ""
 
 
 @contextlib.contextmanager
@@ -90,10 +136,11 @@ def _progress(streams: "Streams") -> Iterator[None]:
 
     def show() -> None:
         while not finished.wait(1 if on_terminal else 5):
-            if observations := int(streams.observations.sum()):
-                left = streams.k - int(streams.stopped.sum())
-                seconds = time.monotonic() - started
-                line = f"{seconds:.0f} s: {observations:,} observations, {left} of {streams.k} systems in contention"
+            if made := streams.made:
+                names = [name for name, stopped in zip(streams.names, streams.stopped, strict=True) if not stopped]
+                seconds, survivors = time.monotonic() - started, "; ".join(names)
+                line = f"{seconds:.0f} s: {made:,} observations, {len(names)} of {streams.k} systems in contention"
+                line += _time_left(streams, made, seconds) + f" ({survivors})" * (len(survivors) <= 40)
                 click.echo(f"\x1b[K{line}\r" if on_terminal else line, err=True, nl=not on_terminal)
 
     thread = threading.Thread(target=show, daemon=True)

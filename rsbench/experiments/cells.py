@@ -9,7 +9,7 @@ from rsbench.fingerprint import code_fingerprint
 from rsbench.procedures.base import Task
 from rsbench.procedures.registry import NamedProcedure
 from rsbench.sampling.seeds import digest
-from rsbench.simulators.system import BuiltIn, System, UserSystem
+from rsbench.simulators.system import BuiltIn, Simulator, System, UserSystem
 
 _MOST_LISTED = 1000  # systems whose parameters, and shares of the choices, are stored
 
@@ -43,6 +43,11 @@ class Cell:
             system.settings.model_dump(include={"warmup", "regenerates_at", "true_mean"})
             for system in self.systems
             if isinstance(system, UserSystem)
+        ]
+        own += [
+            {"measure": one.settings.measure}
+            for one in self.systems
+            if isinstance(one, Simulator) and one.settings.measure
         ]
         own += [system.true_measures for system in self.systems if system.true_measures]
         task = {key: value for key, value in vars(self.task).items() if value or key == "delta"}

@@ -19,14 +19,15 @@ from rsbench.inputs.sweeps import expand, require_few
 from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.procedures.base import Procedure, Task
 from rsbench.procedures.registry import NamedProcedure
-from rsbench.procedures.suitability import require_cycles
+from rsbench.procedures.suitability import are_independent, read_limits, require_cycles, require_task
 from rsbench.processes.models import PROCESS_KEYS
 from rsbench.simulators.system import System
 from rsbench.stats.constants import require_confidence
 
 _Layout = Literal["papers", "general", "league"]
 _TAKEN = {*RESULT_COLUMNS, *PROCESS_KEYS, "problem", "process", "k", "configuration", "delta", "procedure",
-          "goal", "confidence", "gap", "standard_error_at", "entry"}  # fmt: skip
+          "goal", "confidence", "gap", "standard_error_at", "entry",
+          "crn", "per_replication", "measure", "constraints"}  # fmt: skip
 
 
 class ExperimentSettings(Parameters):
@@ -91,17 +92,18 @@ def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) ->
     settings = ExperimentSettings.read(Section(settings.settings() | given))
 
     problems: list[Problem] = []
-    systems = 0
+    systems = model_bytes = 0
     for section in _sections(document, "problems"):
         for problem in read_problems(section, settings.goal, folder):
             problems.append(problem)
             require_few(len(problems), document, "problems")
     entries: list[_Entry] = []
     for section in _sections(document, "procedures"):
-        entries += _read_procedures(
+        for entry in _read_procedures(
             section, problems, folder, settings.replications if "replications" in given else None
-        )
-        require_few(len(entries), document, "procedures")
+        ):
+            entries.append(entry)
+            require_few(len(entries), document, "procedures")
 
     pairs: list[tuple[Problem, _Entry]] = []
     for problem in problems:
@@ -110,6 +112,10 @@ def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) ->
             raise problem.section.error("name", "no procedure meets this problem")
         pairs += [(problem, entry) for entry in met]
         require_few(len(pairs), document, "procedures")
+        if (model_bytes := model_bytes + problem.model_bytes * len(met)) > limits.MODEL_BYTES_IN_ALL_CELLS:
+            most = limits.MODEL_BYTES_IN_ALL_CELLS
+            reason = f"the models' files, which go with every cell, are over the limit of {most:,} bytes in all"
+            raise problem.section.without("systems").error("systems", reason)
         if (systems := systems + problem.k * len(met)) > limits.SYSTEMS_IN_ALL_CELLS:
             raise problem.section.error("k", f"over the limit of {limits.SYSTEMS_IN_ALL_CELLS:,} systems in all cells")
     if sum(entry.replications or settings.replications for _, entry in pairs) > limits.REPLICATIONS_IN_ALL_CELLS:
@@ -165,8 +171,16 @@ def _is_list(annotation: Any) -> bool:
 
 def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, document: Section) -> Cell:
     procedure, own = entry.procedure, problem.settings
-    task = Task(problem.k, problem.delta or 0.0, own.confidence or settings.confidence)
-    _require_match(problem, entry)
+    models = bool(problem.listed) and all(system.per_replication for system in problem.listed)
+    task = Task(
+        problem.k,
+        problem.delta or 0.0,
+        own.confidence or settings.confidence,
+        crn=models and not procedure.against_crn if own.crn is None else own.crn,
+        independent=are_independent(problem.listed),
+        limits=read_limits(problem.section),
+    )
+    _require_match(problem, entry, task)
     if procedure.selects:
         with (problem.section if own.confidence else document).blame("confidence"):
             require_confidence(task.k, task.confidence)
@@ -177,6 +191,8 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
     with entry.section.blame("name"):
         procedure.check(task)
         require_cycles(procedure, systems)
+    with problem.section.blame("crn"):
+        require_task(entry.named.name, procedure, task, systems)
     described = {
         "problem": problem.name,
         "process": problem.process.name if problem.process else _common_process(systems),
@@ -186,6 +202,7 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
         "goal": problem.goal,
         "confidence": task.confidence,
         **problem.columns(),
+        **{key: True for key, holds in (("crn", task.crn), ("per_replication", task.independent)) if holds},
     }
     parameters = {f"procedure_{key}" if key in _TAKEN else key: value for key, value in entry.named.settings.items()}
     columns = described | {"procedure": entry.named.name} | parameters
@@ -193,7 +210,7 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
     return Cell(systems, entry.named, task, problem.goal, settings.seed, columns, tuple(described), entry.replications)
 
 
-def _require_match(problem: Problem, entry: _Entry) -> None:
+def _require_match(problem: Problem, entry: _Entry, task: Task) -> None:
     """Refuse a problem that lacks what the procedure needs, or has what it cannot use."""
     section, name = problem.section, entry.named.name
     if not entry.procedure.selects:
@@ -206,7 +223,7 @@ def _require_match(problem: Problem, entry: _Entry) -> None:
         if section.get(key) is None:
             raise _missing(problem, key, name)
     steps_by_delta = not problem.listed and problem.settings.gap is None
-    if problem.delta is None and (entry.procedure.needs_delta or steps_by_delta):
+    if problem.delta is None and (entry.procedure.wants_delta(task) or steps_by_delta):
         raise _missing(problem, "delta", name)
     if problem.is_percentage and not entry.procedure.relative:
         raise section.error("delta", f"a percentage needs a procedure with `width: relative`, and {name} has none")

@@ -1,6 +1,8 @@
 """A config's problems: k systems from a process and a configuration, or systems listed one by one."""
 
+import contextlib
 import itertools
+import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,8 +16,10 @@ from rsbench.inputs.parameters import Count, Delta, Goal, Number, Parameters, Sh
 from rsbench.inputs.sections import Section
 from rsbench.inputs.sweeps import expand, require_few, swept_keys
 from rsbench.processes.models import PROCESS_KEYS, Process, find_process
-from rsbench.simulators.entries import read_system, system_entries
-from rsbench.simulators.system import BuiltIn, System
+from rsbench.simulators.entries import may_return_replications, read_system, system_entries, tried
+from rsbench.simulators.isolation import SharedState
+from rsbench.simulators.measures import chosen_measure
+from rsbench.simulators.system import BuiltIn, Program, PythonModel, Simulator, System
 
 _Configuration = Literal["LFC", "SC", "MDM"]
 _SYSTEM_LISTS = ("command", "files")
@@ -33,6 +37,9 @@ class ProblemSettings(Parameters):
     gap: Number | None = Field(None, ge=0, description="The configuration's step, if it is not δ.")
     goal: Goal | None = Field(None, description="Overrides the experiment's.")
     confidence: Share | None = Field(None, gt=0, lt=1, description="Overrides the experiment's.")
+    crn: bool | None = Field(None, description="Common random numbers: by default, for replication models only.")
+    measure: str | None = Field(None, description="Which output to compare, where models give several.")
+    constraints: dict[str, Any] | None = Field(None, description="Limits on other measures, as for `select`.")
 
 
 _KEYS_OF_LISTED = [key for key in ProblemSettings.known_keys() if key not in ("configuration", "gap")]
@@ -61,6 +68,12 @@ class Problem:
         return len(self.listed) or self.settings.k or 1
 
     @property
+    def model_bytes(self) -> int:
+        """Of the files that its systems use, each counted once."""
+        files = (system.files.contents for system in self.listed if isinstance(system, PythonModel | Program))
+        return sum({name: len(content) for own in files for name, content in own.items()}.values())
+
+    @property
     def is_percentage(self) -> bool:
         return is_percentage(self.section.get("delta"))
 
@@ -76,7 +89,14 @@ class Problem:
 
     def columns(self) -> dict[str, Any]:
         """Its identity in summary.csv, beyond the columns that every cell has."""
-        extra = {"standard_error_at": self.standard_error_at, "gap": self.settings.gap}
+        extra: dict[str, Any] = {
+            "standard_error_at": self.standard_error_at,
+            "gap": self.settings.gap,
+            "measure": self.settings.measure,
+        }
+        extra["constraints"] = (
+            json.dumps(self.settings.constraints, ensure_ascii=False) if self.settings.constraints else None
+        )
         columns = process.settings() if (process := self.process or self.family) else {}
         return columns | {key: value for key, value in extra.items() if value is not None}
 
@@ -124,19 +144,39 @@ def _lift_standard_error(entry: Section) -> Section:
 
 def _listed_systems(section: Section, folder: Path) -> Iterator[tuple[str, tuple[System, ...]]]:
     entries = system_entries(section)
-    choices = []
+    choices, count = [], 1
+    for entry in entries.values():  # counted before any is built
+        for key in swept_keys(entry, _SYSTEM_LISTS):
+            require_few(count := count * len(entry[key]), entry, key)
     for name, entry in entries.items():
         keys = swept_keys(entry, _SYSTEM_LISTS)
         choices.append(
             [
-                (" ".join(f"{name}.{key}={one[key]}" for key in keys), read_system(one, name, folder))
+                (
+                    " ".join(f"{name}.{key}={one[key]}" for key in keys),
+                    _settled(read_system(one, name, folder), section),
+                )
                 for one in expand(entry, _SYSTEM_LISTS)
             ]
         )
-        require_few(math.prod(map(len, choices)) if keys else 1, entry, keys[-1] if keys else "")
     for combination in itertools.product(*choices):
         labels, systems = zip(*combination, strict=True)
         yield " ".join(filter(None, labels)), systems
+
+
+def _settled(system: System, problem: Section) -> System:
+    """With the problem's measure, and its kind known. A model may fail on some seeds, so a few are tried."""
+    if isinstance(system, Simulator) and not system.settings.measure and isinstance(problem.get("measure"), str):
+        system = system.changed(measure=problem["measure"])
+    for seed in range(1, 6) if may_return_replications(system) else ():
+        with contextlib.closing(SharedState()) as shared:
+            settled, result = tried(system, seed, shared)
+        if result and result.measures and isinstance(settled, Simulator):
+            with problem.blame("measure"):
+                chosen_measure(result.measures, settled.settings.measure)
+        if result is None or not result.cause:
+            return settled
+    return system
 
 
 def _problem(section: Section, goal: str, process: Process | None, listed: tuple[System, ...], swept: str) -> Problem:

@@ -23,7 +23,12 @@ class Replicator:
     def __init__(self, cell: Cell) -> None:
         self.cell = cell
         self.procedure = cell.procedure.build()
-        self._open = stream_opener(cell.systems, [0] * cell.task.k if cell.task.crn else range(cell.task.k), cell.goal)
+        self._open = stream_opener(
+            cell.systems,
+            [0] * cell.task.k if cell.task.crn else range(cell.task.k),
+            cell.goal,
+            needed=[limit.measure for limit in cell.task.limits],
+        )
         self._key = key_of(cell.seed, cell.problem_digest)
         self._scorer = Scorer(cell, self.procedure) if cell.scored else None
 

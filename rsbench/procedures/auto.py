@@ -1,6 +1,6 @@
 """`auto`: sequential selection that needs no tuning. Its guarantee is empirical; docs/auto.md has the evidence.
 
-All survivors go to one length, and at each look:
+Independent replications go to `replication_race`. For runs, all survivors go to one length, and at each look:
 
 1. Leave out a warm-up, if some run starts atypically.
 2. Estimate the variance of each system's mean from its own batch means, and be cautious where they are skewed.
@@ -19,12 +19,25 @@ from pydantic import Field
 
 from rsbench import limits
 from rsbench.arrays import Flags, Floats, Ints
+from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
-from rsbench.procedures.base import EMPIRICAL, Outcome, Procedure, Task, leader, require_first_stage
+from rsbench.procedures import replication_race
+from rsbench.procedures.base import (
+    EMPIRICAL,
+    Claim,
+    Outcome,
+    Procedure,
+    Task,
+    Width,
+    leader,
+    require_budget,
+    require_first_stage,
+)
 from rsbench.procedures.biz import Contest
 from rsbench.stats.long_run import cosine_terms, mser
 from rsbench.streams.base import Streams
 
+MIN_RUN_LENGTH = 10_000
 SHORTEST = 10  # observations, from which a variance can be guessed at all
 CAPACITY = 256  # batch means kept for each system; when they are full, neighbours merge
 LOOKS = 8  # in each doubling of the run; fewer overshoot the decision, and more only take time
@@ -49,21 +62,58 @@ class Auto(Procedure):
     name = "auto"
     basis = EMPIRICAL
     against_crn = ""
+    takes_constraints = True
 
     min_run_length: Count = Field(
-        10_000, ge=SHORTEST, le=limits.RUN_LENGTH, description="A run within which whatever matters recurs many times."
+        MIN_RUN_LENGTH,
+        ge=SHORTEST,
+        le=limits.RUN_LENGTH,
+        description="A run within which whatever matters recurs many times. Replications start at 10 unless it is set.",
     )
+    budget: Count | None = Field(
+        None, ge=1, description="The most observations in all. For replications: 200k by default, or 10,000k with δ."
+    )
+    independent: bool | None = Field(None, description="True takes each observation for an independent replication.")
+    width: Width | None = Field(None, description="For replications, relative makes δ a fraction of the best mean.")
+
+    def on_replications(self, task: Task) -> bool:
+        return bool(self.independent or task.independent)
+
+    def floor(self, task: Task) -> int:
+        """The length of a run at the first look."""
+        return min(self.min_run_length, self.max_run_length, (self.budget or limits.RUN_LENGTH * task.k) // task.k)
+
+    @property
+    def relative(self) -> bool:
+        return self.width == "relative"
+
+    def wants_delta(self, task: Task) -> bool:
+        return not self.on_replications(task)
+
+    def claim(self, task: Task) -> Claim:
+        return "correct" if not self.on_replications(task) else "good" if task.delta else "subset"
 
     def check(self, task: Task) -> None:
-        require_first_stage("max_run_length", SHORTEST, self.max_run_length)
+        fewest = 2 if self.on_replications(task) else SHORTEST
+        require_first_stage("max_run_length", fewest, self.max_run_length)
+        require_budget(self.budget, fewest * task.k, f"a first look at {fewest} of each system")
+        if self.relative and not self.on_replications(task):
+            raise BadValue("width", "on runs, auto needs δ in the output's units; batch-mcb has a relative width")
 
     def assumption(self, task: Task, outcome: Outcome) -> str:
+        if self.on_replications(task):
+            return (
+                f"It assumes that no rare, extreme result is hidden from the first {outcome.first_look:,} replications."
+            )
         length = f"{outcome.first_look:,} observations"
         return f"It assumes that whatever matters recurs many times within {length} (see min_run_length)."
 
     def run(self, streams: Streams, task: Task) -> Outcome:
+        if self.on_replications(task):
+            first_stage = replication_race.FIRST_STAGE if self.min_run_length == MIN_RUN_LENGTH else self.min_run_length
+            return replication_race.race(streams, task, first_stage, self.budget, self.max_run_length, self.relative)
         alive, contest = np.arange(task.k), Contest(task)
-        first_look = max(SHORTEST, streams.available(alive, min(self.min_run_length, self.max_run_length)))
+        first_look = max(SHORTEST, streams.available(alive, self.floor(task)))
         streams.expect(lambda: np.full(task.k, first_look))
         runs = _Runs(streams, first_look)
         while True:
@@ -74,12 +124,16 @@ class Auto(Procedure):
                 alive = alive[~losers]
             growth = max(contest.growth_needed(look.gaps, look.errors), 1.2 if look.trusted.all() else 2)
             streams.expect(lambda growth=growth: np.full(task.k, runs.length * growth))  # type: ignore[misc]
-            if len(alive) == 1 or not runs.grow(alive, self.max_run_length):
+            afforded = (
+                runs.length + (self.budget - int(streams.counts.sum())) // len(alive) if self.budget else math.inf
+            )
+            if len(alive) == 1 or not runs.grow(alive, int(min(self.max_run_length, afforded))):
                 break
         return Outcome(
             leader(runs.means, alive),
             runs.means,
             capped=len(alive) > 1,
+            note="the budget was spent before a decision" if len(alive) > 1 and afforded < self.max_run_length else "",
             batch_sizes=runs.last_sizes,
             warmups=runs.warmups,
             first_look=first_look,

@@ -11,6 +11,7 @@ Goldsman, D., S.-H. Kim, W. S. Marshall and B. L. Nelson (2002). Ranking and sel
 simulation: procedures and perspectives. INFORMS Journal on Computing 14, 2–19.
 """
 
+import itertools
 import math
 
 import numpy as np
@@ -24,6 +25,8 @@ from rsbench.procedures.independent import ProvedProcedure
 from rsbench.procedures.screening import Race, h_squared
 from rsbench.stats.estimators import Estimator, estimate_variance, require_batches
 from rsbench.streams.base import Streams
+
+MOST_SYSTEMS_UNDER_CRN = 200  # since every pair's differences are a series to estimate from
 
 
 class KN(ProvedProcedure):
@@ -78,6 +81,7 @@ class KNPlus(Procedure):
 
     name = "kn+"
     basis = "This holds in the limit of long batches; with short ones the true probability is lower."
+    against_crn = ""
 
     n0: Count = Field(ge=2, description="The first stage's length.")
     batch_size: Count = Field(ge=1, description="m, the batch size in the first stage.")
@@ -90,17 +94,30 @@ class KNPlus(Procedure):
         return self.n0
 
     def check(self, task: Task) -> None:
+        if task.crn:
+            require_few_pairs(task, self.name, MOST_SYSTEMS_UNDER_CRN)
         require_batches(self.n0, self.batch_size, self.estimator)
         require_first_stage("n0", self.n0, self.max_run_length, held=task.k)
 
     @staticmethod
     def beta(task: Task) -> float:
-        """β = 1 − (1 − α)^(1/(k − 1)), the error allowed to each pair."""
+        """The error allowed to each pair: 1 − (1 − α)^(1/(k − 1)), or α/(k − 1) if the systems are dependent."""
+        if task.crn:
+            return (1 - task.confidence) / (task.k - 1)
         return -math.expm1(math.log(task.confidence) / (task.k - 1))
 
     def run(self, streams: Streams, task: Task) -> Outcome:
         race = Race(streams, task.delta, self.n0)
-        for system, series in enumerate(race.first_stage):
+        if task.crn:
+            self.reach_from_differences(race, task, race.alive, race.first_stage, self.batch_size)
+        for system, series in enumerate([] if task.crn else race.first_stage):
             variance, df = estimate_variance(series, self.batch_size, self.estimator)
             race.reach[system] = h_squared(self.beta(task), df) * variance / (2 * task.delta)
         return race.run(self.max_run_length)
+
+    def reach_from_differences(self, race: Race, task: Task, alive: Ints, series: Floats, batch_size: int) -> None:
+        """Under common random numbers, the variance constant of each pair's differences replaces V_i + V_l."""
+        race.pairs = race.pairs if race.pairs.size else np.zeros((task.k, task.k))
+        for (i, one), (j, other) in itertools.combinations(zip(alive.tolist(), series, strict=True), 2):
+            variance, df = estimate_variance(one - other, batch_size, self.estimator)
+            race.pairs[i, j] = race.pairs[j, i] = h_squared(self.beta(task), df) * variance / (2 * task.delta)

@@ -43,6 +43,8 @@ class KNPlusPlus(KNPlus):
 
     def run(self, streams: Streams, task: Task) -> Outcome:
         race = Race(streams, task.delta, self.n0)
+        if task.crn:
+            return self._run_on_differences(race, task)
         history = _History(np.arange(task.k), race.first_stage, np.zeros((task.k, 1, 6)), race.sums / (self.n0 - 1))
         schedule = np.array([self.n0, self.batch_size, 0, 0, 0])
         settings = task.delta, self.beta(task), ESTIMATORS.index(self.estimator), self.grow_batches
@@ -53,6 +55,32 @@ class KNPlusPlus(KNPlus):
                 history = history.moved(alive, before, 2 * (before + block.shape[1]))
             screen = race.sums, race.reach, race.pairs, race.ended
             _estimate_and_scan(block, alive, before, screen, tuple(history), schedule, *settings)
+
+        return race.run(self.max_run_length, step)
+
+    def _run_on_differences(self, race: Race, task: Task) -> Outcome:
+        """Every pair needs an estimate of its own, so these are renewed only as the run grows by a tenth (derived)."""
+        blocks: dict[int, list[Floats]] = {system: [row[:-1]] for system, row in enumerate(race.first_stage)}
+        due = self.n0
+
+        def step(block: Floats, alive: Ints, before: int) -> None:
+            nonlocal due, blocks
+            blocks = {system: [*blocks[system], row] for system, row in zip(alive.tolist(), block, strict=True)}
+            column = 0
+            while column < block.shape[1]:
+                if before + column + 1 == due:
+                    blocks = {system: [np.concatenate(parts)] for system, parts in blocks.items()}
+                    batch_size = max(self.batch_size, math.isqrt(due) * (self.grow_batches and due > self.n0))
+                    series = np.array([parts[0][:due] for parts in blocks.values()])
+                    self.reach_from_differences(race, task, alive, series, batch_size)
+                    due += max(batch_size, due // 10)
+                last = min(block.shape[1], due - before - 1)
+                if (
+                    scan(block, column, last, before, alive, race.sums, race.reach, race.pairs, task.delta, race.ended)
+                    == 1
+                ):
+                    return
+                column = last
 
         return race.run(self.max_run_length, step)
 

@@ -1,6 +1,7 @@
 """Procedures by name: ours, and the user's own as `file.py:Class`."""
 
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,9 @@ from rsbench.procedures.quantile_mcb import QuantileMCB
 from rsbench.procedures.regenerative_mcb import STSMCB, RegenerativeMCB
 from rsbench.procedures.rinott import Rinott
 from rsbench.procedures.whole_record import WholeRecord
-from rsbench.simulators.user_files import UserFiles, files_of, installed_digest
+from rsbench.simulators.entries import IN_MEMORY
+from rsbench.simulators.identity import object_digest
+from rsbench.simulators.user_files import UserFiles, attribute_of, files_of, installed_digest
 
 _ALL: tuple[type[Procedure], ...] = (
     Auto,
@@ -62,6 +65,7 @@ class NamedProcedure:
     name: str
     settings: dict[str, Any]
     files: UserFiles | None = None
+    in_memory: Any = None  # the class itself, if the running script or notebook defines it
 
     @classmethod
     def find(cls, section: Section, folder: Path) -> "NamedProcedure":
@@ -72,7 +76,10 @@ class NamedProcedure:
         with section.blame("name"):
             if ":" not in name:
                 return cls(match_name(name, PROCEDURES), {})
-            found = cls(name, {}, UserFiles.gather(folder, files_of(name, folder)))
+            if name.startswith(IN_MEMORY):
+                found = cls(name, {}, in_memory=attribute_of(sys.modules["__main__"], name))
+            else:
+                found = cls(name, {}, UserFiles.gather(folder, files_of(name, folder)))
             if not (isinstance(found.kind, type) and issubclass(found.kind, Procedure)):
                 raise InputError("is not a subclass of rsbench.Procedure")
             if found.kind.__abstractmethods__:
@@ -81,14 +88,17 @@ class NamedProcedure:
 
     @property
     def kind(self) -> type[Procedure]:
-        return self.files.load(self.name) if self.files else PROCEDURES[self.name]
+        kind: type[Procedure] = self.in_memory or (self.files.load(self.name) if self.files else PROCEDURES[self.name])
+        return kind
 
     def configured(self, section: Section) -> "NamedProcedure":
         """With the section's parameters validated, and the defaults filled in."""
-        return NamedProcedure(self.name, self.kind.read(section).settings(), self.files)
+        return replace(self, settings=self.kind.read(section).settings())
 
     def build(self) -> Procedure:
         return self.kind.model_validate(self.settings)
 
     def fingerprint(self) -> str:
+        if self.in_memory:
+            return object_digest(self.in_memory)
         return self.files.digest + installed_digest(self.name) if self.files else ""

@@ -6,15 +6,17 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from rsbench.experiments.config import ExperimentSettings
+from rsbench.experiments.config import EntrySettings, ExperimentSettings
 from rsbench.experiments.problems import ProblemSettings
 from rsbench.experiments.shipped import shipped_configs
 from rsbench.inputs.parameters import Parameters
 from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.procedures.registry import PROCEDURES
+from rsbench.procedures.suitability import ConstraintSettings
 from rsbench.processes.models import PROCESSES
 from rsbench.records import FileOptions
 from rsbench.rendering.tables import Table
+from rsbench.selection.request import SelectSettings
 from rsbench.simulators.settings import ProgramSettings, PythonSettings
 
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤", "multiple_of": "a multiple of"}
@@ -25,7 +27,10 @@ def reference_tables(wrap: bool) -> list[Table]:
     models: dict[str, type[Parameters]] = {
         "Experiment": ExperimentSettings,
         "Problem": ProblemSettings,
+        "Entry of procedures": EntrySettings,
         **{f"Process {name}": process for name, process in PROCESSES.items()},
+        "Selection": SelectSettings,
+        "Constraint": ConstraintSettings,
         "System python": PythonSettings,
         "System command": ProgramSettings,
         "Recorded output": FileOptions,

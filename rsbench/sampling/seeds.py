@@ -9,6 +9,7 @@ import numpy as np
 from rsbench.arrays import Words
 
 PROCEDURE_LABEL = np.uint64(2**63)  # the stream of a procedure's own randomness; no system has this label
+_SEED_LIMIT = 2**31 - 1
 
 
 def digest(*parts: Any) -> bytes:
@@ -34,3 +35,12 @@ class Seed(NamedTuple):
     def generator(self, label: np.uint64) -> np.random.Generator:
         address = (self.replication, int(label), self.run)
         return np.random.default_rng(np.random.SeedSequence(self.key.tolist(), spawn_key=address))
+
+    def of_replication(self, label: int, number: int) -> int:
+        """The seed of one call of a replication model. Like `whole_seed`, it fits any language's generator."""
+        address = self.key.astype("<u8").tobytes() + f"{self.replication} {label} {self.run} {number}".encode()
+        return 1 + int.from_bytes(hashlib.sha256(address).digest()[:8]) % (_SEED_LIMIT - 1)
+
+
+def whole_seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(1, _SEED_LIMIT))

@@ -12,8 +12,9 @@ from rsbench.procedures.base import Outcome
 from rsbench.selection.answer import SystemResult
 from rsbench.selection.plan import Plan
 from rsbench.selection.recorded import against_baseline, rows_used
+from rsbench.simulators.replications import ReplicationSource
 from rsbench.stats.quantiles import t_quantile
-from rsbench.streams.base import OutOfData, Streams
+from rsbench.streams.base import OutOfData
 from rsbench.streams.samples import Sample
 from rsbench.streams.sources import SourceStreams
 
@@ -22,6 +23,10 @@ def _interval(intervals: Floats | None, system: int) -> tuple[float, float] | No
     if intervals is None or not np.isfinite(intervals[system]).all():
         return None
     return float(intervals[system][0]), float(intervals[system][1])
+
+
+def _finite(measures: dict[str, float]) -> dict[str, float] | None:
+    return {name: mean for name, mean in measures.items() if math.isfinite(mean)} or None
 
 
 def _own(values: Any, system: int) -> Any:
@@ -34,7 +39,8 @@ def _line(plan: Plan, outcome: Outcome, system: int, from_baseline: Floats | Non
     if outcome.status == "selected":
         contends = system in (outcome.best, *outcome.subset)
     elif any(doubt.decisive for doubt in outcome.doubts):  # which reopens what seemed settled
-        contends, subset = True, subset if subset is None else True
+        contends = not outcome.feasible or outcome.feasible[system] is not False
+        subset = None if subset is None else contends
     else:
         contends = fields.get("eliminated_at") is None if subset is None else subset
     return SystemResult(
@@ -67,7 +73,7 @@ def of_whole_records(plan: Plan, samples: Sequence[Sample], outcome: Outcome) ->
     return lines
 
 
-def of_streams(plan: Plan, streams: Streams, outcome: Outcome) -> list[SystemResult]:
+def of_streams(plan: Plan, streams: SourceStreams, outcome: Outcome) -> list[SystemResult]:
     own, from_baseline = outcome.mean_intervals, None
     if outcome.precision is not None:
         (errors, df), alpha = outcome.precision, 1 - plan.task.confidence
@@ -87,6 +93,7 @@ def of_streams(plan: Plan, streams: Streams, outcome: Outcome) -> list[SystemRes
             observations=int(observations[system]),
             eliminated_at=int(streams.counts[system]) if streams.stopped[system] else None,
             mean_interval=_interval(own, system),
+            measures=_finite(streams.sources[system].other_means(int(streams.counts[system]))),
             more_needed=_own(outcome.more_needed, system) if outcome.status == "needs_data" else None,
         )
         for system in range(streams.k)
@@ -105,5 +112,8 @@ def of_unfinished(streams: SourceStreams, shortage: OutOfData | None) -> list[Sy
         if shortage and not stopped and source.length is not None:
             lacking = max(0, math.ceil(min(needed[system], limits.RUN_LENGTH)) - source.length)
         ended = count if stopped else None
+        if isinstance(source, ReplicationSource) and not stopped:  # with those that have finished since the last look
+            values = [source.value(number) for number, result in source.results.items() if not result.failure]
+            mean, count = math.fsum(values) / max(1, len(values)), len(values)
         lines.append(SystemResult(source.name, mean if count else None, count, ended, not stopped, more_needed=lacking))
     return lines

@@ -9,6 +9,7 @@ from scipy import special
 from rsbench.arrays import Floats, Ints
 from rsbench.doubt import Doubt
 from rsbench.procedures.base import Outcome
+from rsbench.records.behaviour import explained
 from rsbench.selection.plan import Plan
 from rsbench.stats.diagnostics import lag_one
 
@@ -42,6 +43,20 @@ def doubts_from_output(plan: Plan, outcome: Outcome, series: Sequence[Floats], c
         correlated = not plan.task.independent and _correlation(plan.name, series, sizes)
         if doubt := correlated or (stages and _first_stage(names, series, sizes, stages)):
             yield doubt
+
+
+def rows_of_measures(names: Sequence[str], series: Sequence[Floats], lengths: Sequence[int]) -> Iterator[Doubt]:
+    """A yielded tuple is a block of observations. If its positions plainly differ, it may be a row of measures."""
+    for name, values, length in zip(names, series, lengths, strict=True):
+        if length > 1 and len(values) >= 3 * length:
+            places = np.arange(len(values)) % length
+            if explained(places.astype(np.float64), values, np.zeros(len(values), np.int64)) > _HARMLESS:
+                means = ", ".join(f"{values[place::length].mean():.3g}" for place in range(min(length, 6)))
+                yield Doubt(
+                    f"'{name}' yields {length} numbers at a time whose positions differ (means {means}), and they "
+                    "were averaged together. If they are different measures, yield a mapping and give `measure`",
+                    True,
+                )
 
 
 def _ties(outcome: Outcome, series: Sequence[Floats], counts: Ints, names: list[str]) -> Iterator[Doubt]:

@@ -3,20 +3,23 @@
 import contextlib
 import warnings
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from rsbench.errors import RsbenchWarning
-from rsbench.inputs.sections import Section
 from rsbench.procedures.auto import Auto
 from rsbench.procedures.base import Procedure
-from rsbench.selection import running
+from rsbench.selection import models, running
 from rsbench.selection.answer import MOST_OUTLINES, outline
+from rsbench.selection.models import Execution
 from rsbench.selection.pace import warning_if_slow
-from rsbench.selection.plan import Plan, default_procedure, make_plan, named_procedure
+from rsbench.selection.plan import Plan, default_procedure, make_plan, named_procedure, shares_seeds
 from rsbench.selection.recorded import samples_of, with_common_statistic
 from rsbench.selection.request import Request, SelectSettings, make_request
 from rsbench.selection.result import Selection
 from rsbench.selection.running import Finding, Watcher
+from rsbench.simulators.replications import ReplicationStreams, Resources
+from rsbench.streams.samples import Sample
 
 
 def select(
@@ -32,6 +35,13 @@ def select(
     timeout: float | None = None,
     statistic: str | None = None,
     baseline: str | None = None,
+    measure: str | None = None,
+    constraints: Mapping[str, Mapping[str, float]] | None = None,
+    budget: int | None = None,
+    crn: bool | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
     **file_options: Any,
 ) -> Selection:
     """Choose the system with the best steady-state mean.
@@ -39,13 +49,15 @@ def select(
     Parameters
     ----------
     systems
-        A mapping from names to generator functions `f(rng)`, arrays, paths or entries as in a config;
+        A mapping from names to functions `f(rng)` that yield observations or return one replication, or to
+        arrays, paths or entries as in a config;
         a list of functions or arrays, named by position from 0; a DataFrame or a 2-D array with a column
         for each system; or the path of a config or of data files. Arguments override a config's keys.
     goal : {"min", "max"}
         Required: it is never guessed.
     delta : float or str
-        The smallest difference in means that matters, or "5%" of the best mean. Records need none.
+        The smallest difference in means that matters, or "5%" of the best mean. Records and
+        replication models need none.
     confidence : float, default 0.95
     procedure : str, mapping or Procedure
         By default `whole-record` for records, and otherwise `auto`. A name,
@@ -58,6 +70,18 @@ def select(
         Or a percentile, such as "p95".
     baseline : str, optional
         A system; each of the others gets an interval for its difference from it.
+    measure : str, optional
+        Which output to compare, where a model gives several.
+    constraints : mapping, optional
+        Limits on the means of a replication model's other measures: `{"cost": {"max": 60, "tolerance": 1}}`.
+    budget : int, optional
+        The most observations, or replications, in all.
+    crn : bool, optional
+        Whether replication j of every system has the same seed. By default it has, for replication models.
+    jobs, scheduler : optional
+        Spread replications over this many processes, or over a Dask cluster. The answer is the same.
+    out : path, optional
+        A folder in which every replication is kept, to be used again.
     **file_options
         How to read a record: `columns`, `by`, `where`, `replication`, `clock`, `weight`, `independent`, `missing`,
         `transpose`, `header`, `header_row`, `decimal`, `encoding` and `sheet`.
@@ -85,9 +109,26 @@ def select(
     'b'
     """
     settings = {"goal": goal, "delta": delta, "confidence": confidence, "procedure": procedure, "seed": seed}
-    settings |= {"statistic": statistic, "baseline": baseline}
+    more = {"statistic": statistic, "baseline": baseline, "measure": measure, "constraints": constraints}
     shared = {"warmup": warmup, "regenerates_at": regenerates_at, "timeout": timeout}
-    return select_with(systems, settings, shared, file_options)
+    overrides = {**settings, **more, "budget": budget, "crn": crn}
+    return select_with(systems, overrides, shared, file_options, execution=Execution(jobs, scheduler, out))
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what was known by then."""
+
+    def __init__(self, selection: Selection) -> None:
+        super().__init__()
+        self.selection = selection
+
+
+class Replayed(Exception):
+    """Ends a selection that was asked only to replay one replication."""
+
+    def __init__(self, measures: dict[str, float]) -> None:
+        super().__init__()
+        self.measures = measures
 
 
 def select_with(
@@ -97,55 +138,66 @@ def select_with(
     file_options: Mapping[str, Any],
     parameters: Mapping[str, Any] | None = None,
     watcher: Watcher = lambda streams: contextlib.nullcontext(),
+    execution: Execution = Execution(),  # noqa: B008
 ) -> Selection:
     """`select`, with `parameters` to override the procedure's and a `watcher` to show progress."""
     overrides, shared, file_options = (
         {k: v for k, v in one.items() if v is not None} for one in (overrides, shared, file_options)
     )
     request = make_request(source, file_options, shared)
-    document = request.document.overridden(overrides)
-    settings = SelectSettings.read(document.without("procedure", "systems"))
-    if settings.statistic:
-        request.reader.options["statistic"] = settings.statistic
     try:
-        plan, finding = _carry_out(request, document, settings, overrides.get("procedure"), parameters or {}, watcher)
+        with models.open_resources(execution) as resources:
+            plan, samples = _planned(request, overrides, parameters or {}, resources)
+            if execution.replay:
+                raise Replayed(models.replay(plan, execution.replay))
+            if (resources.compute or resources.store) and not any(one.per_replication for one in plan.systems):
+                request.notices.append("jobs, scheduler and out apply to replication models, and there is none here")
+            if plan.looks_once:
+                finding = running.on_whole_records(plan, list(samples.values()), request.reader.doubts)
+            else:
+                finding = _simulated(request, plan, samples, resources, watcher)
     finally:
         for notice in dict.fromkeys(request.notices):
             warnings.warn(notice, RsbenchWarning, stacklevel=3)
     return _selection(request, plan, finding)
 
 
-def _carry_out(
-    request: Request,
-    document: Section,
-    settings: SelectSettings,
-    procedure: Any,
-    parameters: Mapping[str, Any],
-    watcher: Watcher,
-) -> tuple[Plan, Finding]:
-    choice = named_procedure(request, procedure, parameters)
+def _planned(
+    request: Request, overrides: Mapping[str, Any], parameters: Mapping[str, Any], resources: Resources
+) -> tuple[Plan, dict[int, Sample]]:
+    document = request.document.overridden(overrides)
+    settings = SelectSettings.read(document.without("procedure", "systems"))
+    choice = named_procedure(request, overrides.get("procedure"), parameters, settings.budget)
+    request.reader.compare(settings.statistic, settings.measure, overriding="measure" in overrides)
     systems = request.read_systems()
+    systems = models.with_kinds_known(systems, settings.seed, shares_seeds(settings, choice), resources)
     settings = with_common_statistic(settings, systems)
     samples = samples_of(systems, settings.goal)
     independent = len(samples) == len(systems) and all(sample.independent for sample in samples.values())
-    plan = make_plan(
-        document, settings, systems, choice or default_procedure(systems, settings, parameters), independent
-    )
-    if plan.looks_once:
-        return plan, running.on_whole_records(plan, list(samples.values()), request.reader.doubts)
-    with running.open_streams(plan, samples) as streams, watcher(streams):
-        if isinstance(auto := plan.procedure, Auto) and not plan.task.independent:
-            length = min(auto.min_run_length, auto.max_run_length)
-            if slow := warning_if_slow(streams, length):
+    choice = choice or default_procedure(systems, settings, parameters)
+    return make_plan(document, settings, systems, choice, independent), samples
+
+
+def _simulated(
+    request: Request, plan: Plan, samples: dict[int, Sample], resources: Resources, watcher: Watcher
+) -> Finding:
+    with running.open_streams(plan, samples, resources) as streams, watcher(streams):
+        try:
+            if isinstance(streams, ReplicationStreams):
+                models.try_each_system(plan, streams, resources)
+            runs = isinstance(auto := plan.procedure, Auto) and not auto.on_replications(plan.task)
+            if runs and isinstance(auto, Auto) and (slow := warning_if_slow(streams, auto.floor(plan.task))):
                 warnings.warn(slow, RsbenchWarning, stacklevel=4)
-        finding = running.on_streams(plan, streams, samples, request.reader.doubts)
+            finding = running.on_streams(plan, streams, samples, request.reader.doubts)
+        except KeyboardInterrupt:
+            raise Interrupted(_selection(request, plan, running.so_far(plan, streams))) from None
         request.notices += [
             f"system '{source.name}' does not use rng or {{seed}}, so the seed does not control it; "
             "the systems must still be independent of each other"
             for source in streams.sources
             if source.ignores_seed
         ]
-    return plan, finding
+    return finding
 
 
 def _selection(request: Request, plan: Plan, finding: Finding) -> Selection:

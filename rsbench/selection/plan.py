@@ -13,7 +13,7 @@ from rsbench.procedures.auto import Auto
 from rsbench.procedures.base import Procedure, Task
 from rsbench.procedures.quantile_mcb import QuantileMCB
 from rsbench.procedures.registry import NamedProcedure
-from rsbench.procedures.suitability import require_cycles
+from rsbench.procedures.suitability import are_independent, read_limits, require_cycles, require_task
 from rsbench.procedures.whole_record import WholeRecord
 from rsbench.records.options import percentile_of
 from rsbench.selection.request import Request, SelectSettings
@@ -55,7 +55,7 @@ class Choice:
     section: Section
 
 
-def named_procedure(request: Request, given: Any, parameters: Mapping[str, Any]) -> Choice | None:
+def named_procedure(request: Request, given: Any, parameters: Mapping[str, Any], budget: int | None) -> Choice | None:
     """The procedure that was asked for, if any. Naming the config's own procedure keeps its parameters."""
     document, folder = request.document, request.folder
     if isinstance(given, Procedure):
@@ -74,11 +74,13 @@ def named_procedure(request: Request, given: Any, parameters: Mapping[str, Any])
             section = own
         else:
             folder = Path.cwd()
-    return _configured(section.overridden(parameters), folder)
+    return _configured(section.overridden(parameters), folder, budget)
 
 
-def _configured(section: Section, folder: Path) -> Choice:
+def _configured(section: Section, folder: Path, budget: int | None = None) -> Choice:
     found = NamedProcedure.find(section, folder)
+    if budget and "budget" in found.kind.model_fields:
+        section = section.without("budget_each").overridden({"budget": budget})
     return Choice(found.name, found.kind.read(section.without("name")), section)
 
 
@@ -88,18 +90,40 @@ def default_procedure(systems: Sequence[System], settings: SelectSettings, param
     name = WholeRecord.name if all(isinstance(system, Recorded) for system in systems) and not sequential else Auto.name
     if name == Auto.name and percentile_of(settings.statistic):
         name = QuantileMCB.name
-    return _configured(Section({"name": name}).overridden(parameters), Path.cwd())
+    if name == QuantileMCB.name and any(system.per_replication for system in systems):
+        raise InputError(f"statistic: {settings.statistic}: let the model return this percentile as a measure")
+    return _configured(Section({"name": name}).overridden(parameters), Path.cwd(), settings.budget)
+
+
+def shares_seeds(settings: SelectSettings, choice: Choice | None) -> bool:
+    """Whether replication models get common random numbers: if asked, or else if the procedure allows them."""
+    if settings.crn is not None:
+        return settings.crn
+    return not (choice.procedure.against_crn if choice else percentile_of(settings.statistic))
+
+
+def _within_budget(procedure: Procedure, budget: int, k: int) -> Procedure:
+    """A procedure with no budget of its own may give each run an even share."""
+    if "budget" in type(procedure).model_fields:
+        return procedure.model_copy(update={"budget": budget})
+    share = budget // (k * procedure.independent_runs)
+    return procedure.model_copy(update={"max_run_length": max(1, min(procedure.max_run_length or share, share))})
 
 
 def make_plan(
     document: Section, settings: SelectSettings, systems: Sequence[System], choice: Choice, independent: bool
 ) -> Plan:
     procedure = choice.procedure
-    task = Task(len(systems), settings.delta or 0.0, settings.confidence, independent=independent)
+    crn = shares_seeds(settings, choice) and (bool(settings.crn) or all(system.per_replication for system in systems))
+    independent = independent or are_independent(systems)
+    task = Task(len(systems), settings.delta or 0.0, settings.confidence, crn, independent, read_limits(document))
+    if settings.budget and systems:
+        procedure = _within_budget(procedure, settings.budget, task.k)
     if procedure.selects and settings.delta is None and procedure.wants_delta(task):
         raise document.error("delta", f"missing. {choice.name} needs the smallest difference in means that matters")
     if is_percentage(document.get("delta")) and not procedure.relative:
-        if "width" not in type(procedure).model_fields or "width" in procedure.model_fields_set:
+        on_runs = isinstance(procedure, Auto) and not procedure.on_replications(task)
+        if on_runs or "width" not in type(procedure).model_fields or "width" in procedure.model_fields_set:
             reason = "needs δ in the output's units; a percentage needs a relative width, as batch-mcb has"
             raise document.error("delta", f"{choice.name} {reason}")
         procedure = procedure.model_copy(update={"width": "relative"})
@@ -109,6 +133,8 @@ def make_plan(
         settings = settings.model_copy(update={"statistic": f"p{percentile:g}"})
     plan = Plan(settings, systems, choice.name, procedure, task)
     _require_systems(plan, document)
+    with document.blame("crn"):
+        require_task(choice.name, procedure, task, systems)
     if procedure.selects:
         with document.blame("confidence"):
             require_confidence(task.k, task.confidence)

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import ConfigDict, Field
 
+from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.inputs.parameters import Count, Delta, Goal, Parameters, Share
 from rsbench.inputs.sections import Section, without_definitions
@@ -33,6 +34,10 @@ class SelectSettings(Parameters):
     seed: Count = Field(0, ge=0, description="Each simulator's stream derives from it and the system's name.")
     baseline: str | None = Field(None, description="A system; each of the others gets an interval for its difference.")
     statistic: Statistic | None = Field(None, description="What to compare: mean, or a percentile such as p95.")
+    measure: str | None = Field(None, description="Which output to compare, where a model gives several.")
+    budget: Count | None = Field(None, ge=1, le=limits.RUN_LENGTH, description="The most observations in all.")
+    crn: bool | None = Field(None, description="Common random numbers: by default, for replication models only.")
+    constraints: dict[str, Any] | None = Field(None, description="For each other measure: max or min, and tolerance.")
 
 
 @dataclass

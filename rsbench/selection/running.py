@@ -13,12 +13,13 @@ from rsbench.errors import RsbenchError
 from rsbench.procedures.base import Outcome
 from rsbench.procedures.registry import PROCEDURES
 from rsbench.procedures.whole_record import WholeRecord
-from rsbench.sampling.seeds import Seed, key_of, label_of
-from rsbench.selection import answering, recorded, wording
+from rsbench.sampling.seeds import Seed, key_of
+from rsbench.selection import answering, models, recorded, wording
 from rsbench.selection.answer import Status, SystemResult
-from rsbench.selection.assumptions import doubts_from_output
+from rsbench.selection.assumptions import doubts_from_output, rows_of_measures
 from rsbench.selection.plan import Plan
 from rsbench.simulators.generators import describe_exception
+from rsbench.simulators.replications import Resources
 from rsbench.simulators.system import stream_opener
 from rsbench.streams.base import OutOfData, Streams
 from rsbench.streams.samples import Sample
@@ -62,10 +63,15 @@ def on_whole_records(plan: Plan, samples: Sequence[Sample], doubts: Sequence[Dou
     return _finding(plan, outcome, answering.of_whole_records(plan, samples, outcome), [one.values for one in samples])
 
 
-def open_streams(plan: Plan, samples: dict[int, Sample]) -> SourceStreams:
+def open_streams(plan: Plan, samples: dict[int, Sample], resources: Resources) -> SourceStreams:
     systems = [recorded.as_streams(system, samples.get(place)) for place, system in enumerate(plan.systems)]
-    labels = [0 if plan.task.crn else label_of(name) for name in plan.names]
-    streams = stream_opener(systems, labels, plan.settings.goal, fast=False)(Seed(key_of(plan.settings.seed)))
+    labels, needed = (
+        [models.label(name, plan.task.crn) for name in plan.names],
+        [one.measure for one in plan.task.limits],
+    )
+    streams = stream_opener(systems, labels, plan.settings.goal, False, resources, needed)(
+        Seed(key_of(plan.settings.seed))
+    )
     assert isinstance(streams, SourceStreams)
     return streams
 
@@ -83,10 +89,24 @@ def on_streams(plan: Plan, streams: SourceStreams, samples: dict[int, Sample], d
         raise RsbenchError(f"the procedure raised {describe_exception(error)}") from error
     series = _series(streams)
     found = [*doubts, *doubts_from_output(plan, outcome, series, streams.counts)]
+    found += rows_of_measures(plan.names, series, [source.row_length for source in streams.sources])
     if plan.all_recorded:
         found += recorded.doubts_from_all_rows(plan, list(samples.values()), outcome)
     outcome = _with_doubts(outcome, found)
-    return _finding(plan, outcome, answering.of_streams(plan, streams, outcome), series)
+    finding = _finding(plan, outcome, answering.of_streams(plan, streams, outcome), series)
+    if plan.task.crn:
+        finding.crn_variance_ratio = models.variance_ratio(series, streams.counts, outcome.best)
+    return finding
+
+
+def so_far(plan: Plan, streams: SourceStreams) -> Finding:
+    """What is known when the user interrupts."""
+    lines = answering.of_unfinished(streams, None)
+    contenders = [line for line in lines if line.in_contention and line.mean is not None]
+    leader = min(contenders, key=lambda line: plan.sign * (line.mean or 0), default=None)
+    return Finding(
+        "capped", leader.name if leader else None, lines, "Nothing is guaranteed: the selection was interrupted."
+    )
 
 
 def _series(streams: SourceStreams) -> list[Floats]:

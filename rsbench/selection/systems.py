@@ -18,7 +18,7 @@ from rsbench.records.table import Table
 from rsbench.records.tidying import tidied
 from rsbench.selection.arrays import read_series
 from rsbench.simulators.calls import with_arguments
-from rsbench.simulators.entries import read_system
+from rsbench.simulators.entries import on_grid, read_system
 from rsbench.simulators.settings import SimulatorSettings, UserSettings
 from rsbench.simulators.system import Function, Recorded, System
 
@@ -32,7 +32,17 @@ class SystemReader:
     notify: Callable[[str], None]
     doubts: list[Doubt] = field(default_factory=list)
     _read_as: dict[str, dict[str, None]] = field(default_factory=dict)  # the sources understood in each way
+    _overrides: dict[str, str] = field(default_factory=dict)
     _tables: dict[str, Table] = field(default_factory=dict)
+
+    def compare(self, statistic: str | None, measure: str | None, overriding: bool) -> None:
+        """Say what is compared. For a record, the measure is its column of values."""
+        if statistic:
+            self.options["statistic"] = statistic
+        if measure:
+            self.shared["measure"] = measure
+            self._overrides = {"measure": measure} if overriding else {}
+            self.options.setdefault("columns", [measure])
 
     @property
     def read_as(self) -> str | None:
@@ -47,7 +57,7 @@ class SystemReader:
         self.doubts += reading.doubts
         self._read_as.setdefault(reading.read_as, {})[source] = None
         own = own or Section()
-        settings = UserSettings.read(own.derive(self.shared.without("timeout") | own))
+        settings = UserSettings.read(own.derive(self.shared.without("timeout", "measure") | own))
         return [Recorded(record.name, settings, record.values, record) for record in reading.records]
 
     def _from_table(self, table: Table, options: FileOptions) -> list[System]:
@@ -79,10 +89,22 @@ class SystemReader:
         if "file" not in entry:
             if not {"process", "python", "command"} & set(entry):
                 entry.refuse_unknown(
-                    ["name", "file", "process", "python", "command", "args", "column", *SimulatorSettings.known_keys()]
+                    [
+                        "name",
+                        "file",
+                        "process",
+                        "python",
+                        "command",
+                        "args",
+                        "grid",
+                        "column",
+                        *SimulatorSettings.known_keys(),
+                    ]
                 )
                 raise entry.error("python", "missing. A system needs one of python, command, file and process")
-            return read_system(entry if "process" in entry else entry.derive(self.shared | entry), name, folder)
+            return read_system(
+                entry if "process" in entry else entry.derive(self.shared | entry | self._overrides), name, folder
+            )
         entry.refuse_unknown(["name", "file", "column", *FileOptions.known_keys(), *UserSettings.known_keys()])
         options = FileOptions.read(entry.derive(entry.only(FileOptions.known_keys()) | self.options))
         path, wanted = folder / str(entry["file"]), name
@@ -111,7 +133,15 @@ class SystemReader:
             raise InputError(
                 f"systems: {show(repr(source))}: expected a mapping of names, a list, a DataFrame, an array or a path"
             )
-        return [self._from_object(str(name), value, options) for name, value in source.items()]
+        systems = []
+        for name, value in source.items():
+            points = (
+                on_grid(Section(value, f"system '{name}'"), str(name))
+                if isinstance(value, Mapping)
+                else [(name, value)]
+            )
+            systems += [self._from_object(str(own_name), own, options) for own_name, own in points]
+        return systems
 
     def _from_object(self, name: str, value: Any, options: FileOptions) -> System:
         if isinstance(value, Mapping):

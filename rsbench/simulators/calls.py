@@ -1,27 +1,83 @@
 """Calling a user's function with its arguments."""
 
 import inspect
-from collections.abc import Callable
+import os
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rsbench.errors import InputError
+from rsbench.sampling.seeds import whole_seed
+
+SEED = "{seed}"
 
 
-def with_arguments(function: Any, args: dict[str, Any]) -> Callable[[np.random.Generator], Any]:
-    """`function` as a function of `rng` alone. Each run gets its own copy of the arguments to change."""
+class _PathText(str):
+    """A Path as text, because one that is pickled on Windows cannot be opened elsewhere, nor the reverse."""
+
+
+@dataclass(frozen=True)
+class Call:
+    """A function with its arguments. Each call gets its own copy of them to change."""
+
+    function: Any
+    args: dict[str, Any]
+    takes_seed: bool
+
+    def __call__(self, rng: np.random.Generator) -> Any:
+        if self.takes_seed:
+            return self.function(**plain(self.args, whole_seed(rng)))
+        return self.function(rng, **plain(self.args))
+
+    def replicate(self, seed: int) -> tuple[Any, bool]:
+        """What it returns for this seed, and whether it took the seed or drew from the generator made of it."""
+        if self.takes_seed:
+            return self.function(**plain(self.args, seed)), True
+        rng = np.random.default_rng(seed)
+        before = rng_state(rng)
+        return self(rng), rng_state(rng) != before
+
+
+def rng_state(rng: np.random.Generator) -> Any:
+    bits = rng.bit_generator
+    return bits.state, getattr(bits.seed_seq, "n_children_spawned", 0)
+
+
+def with_arguments(function: Any, args: dict[str, Any]) -> Call:
+    takes_seed = _holds_seed(args)
     try:
-        inspect.signature(function).bind(None, **args)
+        inspect.signature(function).bind(*[None] * (not takes_seed), **args)
     except TypeError as error:
-        raise InputError(f"cannot be called as f(rng, **args): {error}") from None
+        hint = "" if takes_seed else f'; to pass a whole number in place of rng, give an argument the value "{SEED}"'
+        raise InputError(f"cannot be called as f({'' if takes_seed else 'rng, '}**args): {error}{hint}") from None
     except ValueError:  # a compiled function that has no signature
         pass
-    return lambda rng: function(rng, **plain(args))
+    return Call(function, args, takes_seed)
 
 
-def plain(value: Any) -> Any:
-    """A copy of nested mappings and lists, made of ordinary ones."""
+def _holds_seed(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return any(map(_holds_seed, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, str) and value == SEED
+
+
+def plain(value: Any, seed: int | None = None) -> Any:
+    """A copy of nested mappings, lists and arrays, with the seed in its places."""
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, list) else value
+        return {key: plain(item, seed) for key, item in value.items()}
+    if isinstance(value, list):
+        return [plain(item, seed) for item in value]
+    if isinstance(value, str):
+        return Path(value) if isinstance(value, _PathText) else seed if seed is not None and value == SEED else value
+    return value.copy() if isinstance(value, np.ndarray) else value
+
+
+def portable(value: Any) -> Any:
+    """Arguments as they can travel to any worker. `plain` undoes this."""
+    if isinstance(value, dict):
+        return {key: portable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [portable(item) for item in value]
+    return _PathText(Path(value).as_posix()) if isinstance(value, os.PathLike) else value

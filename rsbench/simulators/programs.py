@@ -1,20 +1,23 @@
-"""Any program that prints one number a line."""
+"""A program that prints one number a line or, for one replication, a number or a JSON object."""
 
 import contextlib
-import os
-import signal
-import subprocess
-import tempfile
+import json
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from rsbench.arrays import Floats
+from rsbench.errors import SimulatorError
 from rsbench.inputs.sections import show
-from rsbench.simulators.watchdog import Silence, watch
+from rsbench.sampling.seeds import whole_seed
+from rsbench.simulators.calls import SEED
+from rsbench.simulators.children import Child, why_not_run
+from rsbench.simulators.watchdog import Silence, Watch
 from rsbench.streams.sources import Source
 
+_LONGEST_RESULT = 1 << 20
 _LONGEST_LINE = 1 << 16
 
 
@@ -32,39 +35,24 @@ class ProgramSource(Source):
         regenerates_at: float | None = None,
     ) -> None:
         super().__init__(name, warmup, regenerates_at)
-        seed = str(rng.integers(1, 2**31 - 1))  # fits the seed of any language's generator
-        self._seeded = any("{seed}" in word for word in command)
-        self._command = [word.replace("{seed}", seed) for word in command]
+        self._seeded = any(SEED in word for word in command)
+        self._command = with_seed(command, whole_seed(rng))
         self._folder, self._timeout = folder, timeout
-        self._process: subprocess.Popen[bytes] | None = None
-        self._resources = contextlib.ExitStack()
+        self._child: Child | None = None
         self._unfinished = b""
 
     @property
     def ignores_seed(self) -> bool:
         return not self._seeded
 
-    def _start(self) -> subprocess.Popen[bytes]:
-        self._errors = self._resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        process = subprocess.Popen(
-            self._command,
-            cwd=self._folder,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            bufsize=0,
-            start_new_session=True,  # so that its own children can be ended with it
-        )
-        self._resources.callback(_end, process)
-        return process
-
     def make(self, wanted: int) -> Floats:
         lines: list[bytes] = []
         try:
-            process = self._process = self._process or self._start()
-            watch(lambda: self._read_lines(process, lines), lines.__len__, self._timeout)
+            child = self._child = self._child or Child(self._command, self._folder)
+            with Watch(self._timeout, child.kill):
+                self._read_lines(child, lines)
         except OSError as error:
-            self.fail(0, f"{self._command[0]} could not be run: {error.strerror}")
+            self.fail(0, why_not_run(self._command[0], error))
         except Silence:
             self.fail(
                 0,
@@ -74,17 +62,21 @@ class ProgramSource(Source):
         else:
             if lines:
                 return self._numbers(lines)
-            self.fail(0, self._last_words(process))
-            self.ended = process.returncode == 0
+            status = child.status()
+            ending = "closed its output" if status is None else f"exited with status {status}"
+            hint = "; if it prints one result for each seed, give it `per: replication`" * (
+                status == 0 and self._made == 1
+            )
+            self.fail(0, f"the program {ending} while more output was needed{child.last_words()}{hint}")
+            self.ended = status == 0
         return np.empty(0)
 
-    def _read_lines(self, process: subprocess.Popen[bytes], lines: list[bytes]) -> None:
+    def _read_lines(self, child: Child, lines: list[bytes]) -> None:
         """Add at least one line that is not blank, unless the output has ended."""
-        assert process.stdout is not None
         while not lines:
-            chunk = process.stdout.read(1 << 16)
+            chunk = child.read()
             *whole, self._unfinished = (self._unfinished + chunk).replace(b"\r", b"\n").split(b"\n")
-            if len(self._unfinished) > _LONGEST_LINE or (not chunk and _status(process) == 0):
+            if len(self._unfinished) > _LONGEST_LINE or (not chunk and child.status() == 0):
                 whole.append(self._unfinished)  # after a crash, a last line may be half a number
                 self._unfinished = b""
             lines.extend(line for line in whole if line.strip())
@@ -102,26 +94,34 @@ class ProgramSource(Source):
                 break
         return np.array(values, np.float64)
 
-    def _last_words(self, process: subprocess.Popen[bytes]) -> str:
-        status = _status(process)
-        ending = "closed its output" if status is None else f"exited with status {status}"
-        self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - 300))
-        said = " ".join(self._errors.read().decode(errors="replace").split())
-        return f"the program {ending} while more output was needed" + (f"; it said: {said}" if said else "")
-
     def close(self) -> None:
-        self._resources.close()
+        if self._child:
+            self._child.end()
 
 
-def _status(process: subprocess.Popen[bytes]) -> int | None:
-    with contextlib.suppress(subprocess.TimeoutExpired):
-        process.wait(0.5)
-    return process.returncode
+def with_seed(command: Sequence[str], seed: int) -> list[str]:
+    return [word.replace(SEED, str(seed)) for word in command]
 
 
-def _end(process: subprocess.Popen[bytes]) -> None:
-    with process, contextlib.suppress(ProcessLookupError, PermissionError):
-        if hasattr(os, "killpg"):
-            os.killpg(process.pid, signal.SIGKILL)
-        else:
-            process.kill()
+def run_once(command: Sequence[str], folder: Path, timeout: float | None, seed: int) -> tuple[Any, bool]:
+    """One replication's result, and whether the program was given the seed."""
+    try:
+        child = Child(with_seed(command, seed), folder)
+    except OSError as error:
+        raise SimulatorError(why_not_run(command[0], error)) from None
+    try:
+        output = b""
+        with Watch(timeout, child.kill):
+            while len(output) <= _LONGEST_RESULT and (chunk := child.read()):
+                output += chunk
+            if len(output) <= _LONGEST_RESULT and (status := child.process.wait()):
+                raise SimulatorError(f"the program exited with status {status}{child.last_words()}")
+    finally:
+        child.end()
+    text = output.decode("utf-8-sig", "replace").strip()
+    for parse in (float, json.loads):
+        with contextlib.suppress(ValueError, RecursionError):
+            return parse(text), any(SEED in word for word in command)
+    raise SimulatorError(
+        f"the program printed {show(repr(text))}, not one number or JSON object; send text to standard error"
+    )

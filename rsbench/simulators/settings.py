@@ -1,11 +1,15 @@
 """The keys of the user's own systems."""
 
+import numbers
+import os
 import shlex
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from rsbench.inputs.parameters import Count, Number, Parameters
+from rsbench.inputs.parameters import Count, Number, Parameters, spelled
+
+_Per = Literal["observation", "replication"]
 
 
 class UserSettings(Parameters):
@@ -19,27 +23,51 @@ class UserSettings(Parameters):
 class SimulatorSettings(UserSettings):
     timeout: Number = Field(60.0, gt=0, le=1e8, description="Seconds to wait for the next observation.")
     files: list[str] = Field([], description="Other files that it reads; they travel to workers.")
+    per: Annotated[_Per, spelled(_Per)] | None = Field(
+        None, description="Replication: each call gives one result. A function that returns one is known by itself."
+    )
+    measure: str | None = Field(None, description="Which output to compare, if it gives several.")
+    true_measures: dict[str, Number] = Field({}, description="The true means of its other outputs, for experiments.")
+
+    @property
+    def replication_timeout(self) -> float | None:
+        """One replication may rightly take very long, so it has a limit only if the user gives one."""
+        return self.timeout if "timeout" in self.model_fields_set else None
 
 
 class PythonSettings(SimulatorSettings):
-    """A Python generator."""
+    """A Python function that yields observations, or returns one replication."""
 
     python: str = Field(description="file.py:function, relative to the config, or package.module:function.")
-    args: dict[str, Any] = Field({}, description="Keyword arguments for the function.")
+    args: dict[str, Any] = Field(
+        {}, description="Keyword arguments. One that is {seed} gets a whole number, in place of rng."
+    )
+
+
+def split_command(text: str, windows: bool = os.name == "nt") -> list[str]:
+    """On Windows a backslash separates folders, and escapes nothing."""
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if windows:
+        lexer.escape, lexer.quotes = "", '"'
+    return list(lexer)
 
 
 def _words(command: Any) -> Any:
     if isinstance(command, str):
-        return shlex.split(command)
+        return split_command(command)
     return (
-        [str(word) if type(word) in (int, float) else word for word in command]
+        [
+            str(word) if isinstance(word, numbers.Real | os.PathLike) and not isinstance(word, bool) else word
+            for word in command
+        ]
         if isinstance(command, list)
         else command
     )
 
 
 class ProgramSettings(SimulatorSettings):
-    """A program that prints one number a line."""
+    """A program that prints one number a line or, for a replication, one number or JSON object."""
 
     command: Annotated[list[str], BeforeValidator(_words)] = Field(
         min_length=1, description="Its arguments. It starts in the config's folder, with {seed} replaced."

@@ -2,8 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,20 @@ from rsbench.arrays import Floats
 from rsbench.processes.models import Process
 from rsbench.processes.streams import ProcessSource, ProcessStreams
 from rsbench.records.units import Record
-from rsbench.sampling.seeds import Seed
-from rsbench.simulators.calls import with_arguments
+from rsbench.sampling.seeds import Seed, digest
+from rsbench.simulators.calls import Call, with_arguments
 from rsbench.simulators.generators import GeneratorSource
-from rsbench.simulators.programs import ProgramSource
+from rsbench.simulators.identity import as_json, object_digest
+from rsbench.simulators.isolation import SharedState, Surroundings
+from rsbench.simulators.programs import ProgramSource, run_once
+from rsbench.simulators.replications import Caller, ReplicationSource, ReplicationStreams, Resources
 from rsbench.simulators.settings import ProgramSettings, PythonSettings, SimulatorSettings, UserSettings
 from rsbench.simulators.user_files import UserFiles, installed_digest
+from rsbench.simulators.watchdog import Watch
 from rsbench.streams.base import Streams
 from rsbench.streams.sources import RecordedSource, Source, SourceStreams
 
-Opener = Callable[[int, Seed], Source]  # from a system's label and a seed
+Opener = Callable[[int, Seed, Resources], Source]  # from a system's label, a seed and what the sources share
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,11 @@ class System:
     def restartable(self) -> bool:
         """Whether it can give more than one independent run."""
         return True
+
+    @property
+    def per_replication(self) -> bool:
+        """Whether it is a model that gives one result for each seed."""
+        return False
 
     @property
     def true_measures(self) -> dict[str, float]:
@@ -76,7 +86,7 @@ class BuiltIn(System):
         return {"process": self.process.name, **self.process.settings()}
 
     def opener(self) -> Opener:
-        return partial(ProcessSource, self.name, self.process.row())
+        return lambda label, seed, resources: ProcessSource(self.name, self.process.row(), label, seed)
 
 
 @dataclass(frozen=True)
@@ -105,14 +115,80 @@ class Recorded(UserSystem):
 
     def opener(self) -> Opener:
         settings = self.settings
-        return lambda label, seed: RecordedSource(self.name, self.values, settings.warmup, settings.regenerates_at)
+        return lambda label, seed, resources: RecordedSource(
+            self.name, self.values, settings.warmup, settings.regenerates_at
+        )
 
 
 @dataclass(frozen=True)
-class Function(UserSystem):
-    """A generator function that was passed in, not named in a config."""
+class Simulator(UserSystem):
+    """The user's own code: a run that goes on yielding, or a replication model."""
 
     settings: SimulatorSettings
+
+    @property
+    def per_replication(self) -> bool:
+        return self.settings.per == "replication"
+
+    @property
+    def true_measures(self) -> dict[str, float]:
+        return self.settings.true_measures
+
+    def changed(self, **settings: Any) -> "Simulator":
+        return replace(self, settings=self.settings.model_copy(update=settings))
+
+    def model_key(self) -> str:
+        """Changes with whatever could change a replication, but for its seed."""
+        return digest(self.identity(), self.fingerprint()).hex()[:16]
+
+    @abstractmethod
+    def caller(self, shared: SharedState) -> Caller: ...
+
+    @abstractmethod
+    def run_opener(self) -> Opener: ...
+
+    def opener(self) -> Opener:
+        if not self.per_replication:
+            return self.run_opener()
+        own = self.settings
+        return lambda label, seed, resources: ReplicationSource(
+            self, partial(seed.of_replication, label), own.measure, resources, own.warmup
+        )
+
+
+@dataclass(frozen=True)
+class PythonSimulator(Simulator):
+    @abstractmethod
+    def call(self) -> tuple[Call, Path | None]:
+        """The function with its arguments, and the folder that it runs in if that is not the current one."""
+
+    def caller(self, shared: SharedState) -> Caller:
+        call, folder = self.call()
+        surroundings, timeout = Surroundings(call.function, folder, shared), self.settings.replication_timeout
+
+        def replicate(seed: int) -> tuple[Any, bool]:
+            with surroundings.seeded(seed), Watch(timeout):
+                returned, seeded = call.replicate(seed)
+            return returned, seeded or surroundings.draws_globally
+
+        return replicate
+
+    def run_opener(self) -> Opener:
+        own, (call, folder) = self.settings, self.call()
+
+        def open_source(label: int, seed: Seed, resources: Resources) -> Source:
+            around = Surroundings(call.function, folder, resources.shared).seeded(seed.of_replication(label, 0))
+            rng = seed.generator(np.uint64(label))
+            settings = own.timeout, own.warmup, own.regenerates_at, own.measure
+            return GeneratorSource(self.name, call, rng, *settings, around if self.restartable else None)
+
+        return open_source
+
+
+@dataclass(frozen=True)
+class Function(PythonSimulator):
+    """A function that lives in memory: one that was passed in, or is defined in a script or a notebook."""
+
     function: Callable[..., Any]
     takes_rng: bool = True  # false for an iterator that is already running
 
@@ -120,31 +196,39 @@ class Function(UserSystem):
     def restartable(self) -> bool:
         return self.takes_rng
 
-    def opener(self) -> Opener:
-        own = self.settings
-        return lambda label, seed: GeneratorSource(
-            self.name, self.function, seed.generator(np.uint64(label)), own.timeout, own.warmup, own.regenerates_at
-        )
+    def call(self) -> tuple[Call, None]:
+        return self.function if isinstance(self.function, Call) else with_arguments(self.function, {}), None
+
+    def identity(self) -> dict[str, Any]:
+        call = self.call()[0]
+        name = getattr(call.function, "__qualname__", type(call.function).__qualname__)
+        return {"python": f"{call.function.__module__}:{name}", "args": as_json(call.args)}
+
+    def fingerprint(self) -> str:
+        return self._digest
+
+    @cached_property
+    def _digest(self) -> str:
+        return object_digest(self.call()[0].function)
 
 
 @dataclass(frozen=True)
-class PythonModel(UserSystem):
+class PythonModel(PythonSimulator):
     settings: PythonSettings
     files: UserFiles
 
     def identity(self) -> dict[str, Any]:
-        return self.settings.model_dump(include={"python", "args"})
+        return {"python": self.settings.python, "args": as_json(self.settings.args)}
 
     def fingerprint(self) -> str:
         return self.files.digest + installed_digest(self.settings.python)
 
-    def opener(self) -> Opener:
-        function = self.files.load(self.settings.python)
-        return Function(self.name, self.settings, with_arguments(function, self.settings.args)).opener()
+    def call(self) -> tuple[Call, Path]:
+        return with_arguments(self.files.load(self.settings.python), self.settings.args), self.files.local_folder()
 
 
 @dataclass(frozen=True)
-class Program(UserSystem):
+class Program(Simulator):
     settings: ProgramSettings
     files: UserFiles
 
@@ -154,9 +238,12 @@ class Program(UserSystem):
     def fingerprint(self) -> str:
         return self.files.digest
 
-    def opener(self) -> Opener:
+    def caller(self, shared: SharedState) -> Caller:
+        return partial(run_once, self.settings.command, self.files.local_folder(), self.settings.replication_timeout)
+
+    def run_opener(self) -> Opener:
         own, folder = self.settings, self.files.local_folder()
-        return lambda label, seed: ProgramSource(
+        return lambda label, seed, resources: ProgramSource(
             self.name,
             own.command,
             folder,
@@ -168,16 +255,30 @@ class Program(UserSystem):
 
 
 def stream_opener(
-    systems: Sequence[System], labels: Sequence[int], goal: str, fast: bool = True
+    systems: Sequence[System],
+    labels: Sequence[int],
+    goal: str,
+    fast: bool = True,
+    resources: Resources | None = None,
+    needed: Sequence[str] = (),
 ) -> Callable[[Seed], Streams]:
-    """A function that opens one replication's streams. If `fast`, built-in processes alone are read by one kernel."""
+    """A function that opens one replication's streams. If `fast`, built-in processes alone are read by one kernel.
+
+    Systems with the same label share their random numbers. `needed` are measures that replications must have.
+    """
     sign = 1.0 if goal == "min" else -1.0
     rows = [system.process.row() for system in systems if isinstance(system, BuiltIn)]
     if fast and len(rows) == len(systems):
         return partial(ProcessStreams, np.array(rows, np.float64), np.array(labels, np.uint64), sign=sign)
-    openers = [system.opener() for system in systems]
+    openers, common = [system.opener() for system in systems], resources or Resources()
 
     def open_sources(seed: Seed) -> list[Source]:
-        return [opener(label, seed) for opener, label in zip(openers, labels, strict=True)]
+        sources = [opener(label, seed, common) for opener, label in zip(openers, labels, strict=True)]
+        for source in sources:
+            if isinstance(source, ReplicationSource):
+                source.needed = needed
+        sources[0].after_all = common.shared.close
+        return sources
 
-    return partial(SourceStreams, open_sources, sign=sign)
+    kind = ReplicationStreams if any(system.per_replication for system in systems) else SourceStreams
+    return partial(kind, open_sources, sign=sign)

@@ -1,59 +1,115 @@
-"""A timeout for work that has stopped making progress."""
+"""A timeout for work that has stopped making progress. The work always runs in the caller's own thread."""
 
+import ctypes
+import os
 import signal
 import threading
+import time
 from collections.abc import Callable
 
-_TICKS = 4  # looks at the progress in one timeout
+_LONGEST_TICK = 0.1  # seconds between looks
 
 
 class Silence(BaseException):
     """Nothing came within the timeout. Not an Exception, so that a simulator's own handlers let it pass."""
 
 
-def watch(work: Callable[[], None], progress: Callable[[], int], timeout: float) -> None:
-    """Do `work`, raising Silence if `progress()` stays the same for `timeout` seconds."""
-    seen, idle_ticks = progress(), 0
+class Watch:
+    """Raises Silence inside its block once `timeout` seconds pass without a `beat`.
 
-    def tick(*_: object) -> None:
-        nonlocal seen, idle_ticks
-        seen, idle_ticks = progress(), idle_ticks + 1 if progress() == seen else 0
-        if idle_ticks >= _TICKS:
+    Where signals cannot be used, another thread raises it, which takes effect only when Python code next runs. So
+    `unblock` is called too, to end whatever the block may be waiting for.
+    """
+
+    def __init__(self, timeout: float | None, unblock: Callable[[], None] = lambda: None) -> None:
+        self.timeout, self.unblock = timeout or float("inf"), unblock
+        self._alarmed = self._fired = False
+
+    def beat(self) -> None:
+        self._last = time.monotonic()
+
+    @property
+    def overdue(self) -> bool:
+        return time.monotonic() - self._last > self.timeout
+
+    def __enter__(self) -> "Watch":
+        self.beat()
+        self._thread = threading.get_ident()
+        if self.timeout == float("inf"):
+            return self
+        on_main = threading.current_thread() is threading.main_thread()
+        self._alarmed = hasattr(signal, "setitimer") and on_main and signal.getitimer(signal.ITIMER_REAL)[0] == 0
+        if self._alarmed:
+            self._previous = signal.signal(signal.SIGALRM, self._tick)
+            signal.setitimer(signal.ITIMER_REAL, self.timeout / 4, self.timeout / 4)
+        else:
+            _monitor.add(self)
+        return self
+
+    def _tick(self, *_: object) -> None:
+        if self.overdue:
+            self.beat()
             raise Silence
 
-    alarm_is_free = (
-        hasattr(signal, "setitimer")
-        and threading.current_thread() is threading.main_thread()
-        and signal.getitimer(signal.ITIMER_REAL)[0] == 0
-    )
-    (_with_alarm if alarm_is_free else _in_thread)(work, tick, timeout / _TICKS)
+    def fire(self) -> None:
+        self._fired = True
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._thread), ctypes.py_object(Silence))
+        self.unblock()
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        if self._alarmed:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, self._previous)
+        else:
+            _monitor.remove(self)
+            if self._fired and kind is None:  # the exception is still on its way
+                time.sleep(_LONGEST_TICK)
+                raise Silence
 
 
-def _with_alarm(work: Callable[[], None], tick: Callable[..., None], interval: float) -> None:
-    previous = signal.signal(signal.SIGALRM, tick)
-    signal.setitimer(signal.ITIMER_REAL, interval, interval)
-    try:
+class _Monitor:
+    """One thread for all the watches that cannot use signals."""
+
+    def __init__(self) -> None:
+        self._watches: set[Watch] = set()
+        self._lock = threading.Lock()
+        self._process = 0  # in which the thread runs; a fork does not copy it
+
+    def add(self, watch: Watch) -> None:
+        with self._lock:
+            self._watches.add(watch)
+            if self._process != os.getpid():
+                self._process = os.getpid()
+                threading.Thread(target=self._look, daemon=True).start()
+
+    def remove(self, watch: Watch) -> None:
+        with self._lock:
+            self._watches.discard(watch)
+
+    def _look(self) -> None:
+        while True:
+            time.sleep(_LONGEST_TICK)
+            with self._lock:
+                for watch in [one for one in self._watches if one.overdue]:
+                    self._watches.discard(watch)
+                    watch.fire()
+
+
+_monitor = _Monitor()
+
+
+def watch(work: Callable[[], None], progress: Callable[[], int], timeout: float) -> None:
+    """Do `work`, raising Silence if `progress()` stays the same for `timeout` seconds."""
+
+    class Polling(Watch):
+        seen = progress()
+
+        @property
+        def overdue(self) -> bool:
+            if self.seen != (now := progress()):
+                self.seen = now
+                self.beat()
+            return super().overdue
+
+    with Polling(timeout):
         work()
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
-
-
-def _in_thread(work: Callable[[], None], tick: Callable[..., None], interval: float) -> None:
-    """Slower, and a silent thread can only be abandoned; but it works where signals do not."""
-    raised: list[BaseException] = []
-
-    def guarded() -> None:
-        try:
-            work()
-        except BaseException as error:
-            raised.append(error)
-
-    thread = threading.Thread(target=guarded, daemon=True)
-    thread.start()
-    thread.join(interval)
-    while thread.is_alive():
-        tick()
-        thread.join(interval)
-    if raised:
-        raise raised[0]

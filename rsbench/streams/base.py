@@ -135,6 +135,11 @@ class Streams(ABC):
         return sum((run.counts for run in self._other_runs), self.counts)
 
     @property
+    def made(self) -> int:
+        """For showing progress: the observations so far, with any that are finished and not yet read."""
+        return int(self.observations.sum())
+
+    @property
     def names(self) -> list[str]:
         """For messages."""
         return [str(number) for number in range(1, self.k + 1)]

@@ -33,6 +33,7 @@ class Source(ABC):
         self._made = 0
         self._taken = 0
         self._fault: SimulatorError | None = None
+        self.after_all: Callable[[], None] = lambda: None  # called once every source has been closed
         self.ended = False  # the fault is only that the output came to an orderly end
 
     @abstractmethod
@@ -45,6 +46,15 @@ class Source(ABC):
     @property
     def ignores_seed(self) -> bool:
         return False
+
+    @property
+    def row_length(self) -> int:
+        """The size of its blocks, if they are all alike and so small that they may be rows of measures; else 0."""
+        return 0
+
+    def other_means(self, count: int) -> dict[str, float]:
+        """The means of its other outputs, over about the first `count` observations."""
+        return {}
 
     def fail(self, good: int, reason: str, cause: BaseException | None = None) -> None:
         """Record a fault that comes after `good` more observations."""
@@ -201,10 +211,12 @@ class SourceStreams(Streams):
             self.sources[system].close()
 
     def _open(self, seed: Seed) -> Streams:
-        return SourceStreams(self._open_sources, seed, self.sign)
+        return type(self)(self._open_sources, seed, self.sign)
 
     def close(self) -> None:
         with ExitStack() as stack:  # every source is closed, even if Ctrl-C lands in one
             stack.callback(super().close)
+            for source in self.sources:
+                stack.callback(source.after_all)
             for source in self.sources:
                 stack.callback(source.close)

@@ -1,0 +1,106 @@
+"""Starting and ending a user's program, with whatever it starts itself."""
+
+import contextlib
+import errno
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import psutil
+
+_POSIX = os.name == "posix"
+
+
+def find_program(name: str, folder: Path) -> str | None:
+    """A name with a folder in it is relative to `folder`. Windows would look for it from our own."""
+    if "/" in name or os.sep in name:
+        path = folder.absolute() / name
+        endings = ["", *os.environ.get("PATHEXT", "").split(os.pathsep)]
+        return next((found for ending in endings if (found := shutil.which(f"{path}{ending}"))), None)
+    return shutil.which(name)
+
+
+class Child:
+    """A program with its output in a pipe and its errors in a file. It holds one open file of ours."""
+
+    def __init__(self, command: Sequence[str], folder: Path) -> None:
+        try:
+            self._start(command, folder)
+        except OSError as error:
+            if error.errno != errno.EMFILE or not _allow_more_files():
+                raise
+            self._start(command, folder)
+
+    def _start(self, command: Sequence[str], folder: Path) -> None:
+        descriptor, name = tempfile.mkstemp(prefix="rsbench-", suffix=".err")
+        self._errors = Path(name)
+        try:
+            self.process = subprocess.Popen(
+                [find_program(command[0], folder) or command[0], *command[1:]],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=descriptor,
+                bufsize=0,
+                start_new_session=True,  # so that its own children can be ended with it
+            )
+        except BaseException:
+            os.close(descriptor)
+            self._errors.unlink()
+            raise
+        os.close(descriptor)
+
+    def read(self) -> bytes:
+        assert self.process.stdout is not None
+        return self.process.stdout.read(1 << 16) or b""
+
+    def status(self) -> int | None:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(0.5)
+        return self.process.returncode
+
+    def last_words(self) -> str:
+        with self._errors.open("rb") as file:
+            file.seek(max(0, file.seek(0, os.SEEK_END) - 300))
+            said = " ".join(file.read().decode(errors="replace").split())
+        return f"; it said: {said}" if said else ""
+
+    def kill(self) -> None:
+        with contextlib.suppress(ProcessLookupError, PermissionError, psutil.Error):
+            if _POSIX:
+                os.killpg(self.process.pid, signal.SIGKILL)
+            elif self.process.poll() is None:  # without process groups, the family is found by its parents
+                parent = psutil.Process(self.process.pid)
+                for one in [*parent.children(recursive=True), parent]:
+                    with contextlib.suppress(psutil.Error):
+                        one.kill()
+
+    def end(self) -> None:
+        if self.process.stdout and not self.process.stdout.closed:
+            with self.process:
+                self.kill()
+        with contextlib.suppress(OSError):
+            self._errors.unlink()
+
+
+def _allow_more_files() -> bool:
+    """Raise the limit on open files as far as the system lets a process do by itself."""
+    if not _POSIX:
+        return False
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 2 * soft if hard == resource.RLIM_INFINITY else min(2 * soft, hard)
+    with contextlib.suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+        return wanted > soft
+    return False
+
+
+def why_not_run(program: str, error: OSError) -> str:
+    hint = "; every system's program runs at once, so raise the limit with ulimit -n" * (error.errno == errno.EMFILE)
+    return f"{program} could not be run: {error.strerror}{hint}"

@@ -1,0 +1,123 @@
+"""Telling whether a model that lives in memory, and not in a file, has changed."""
+
+import functools
+import hashlib
+import os
+import sys
+import sysconfig
+import types
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+_LIBRARIES = (
+    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+    str(Path(__file__).parents[1]) + os.sep,
+)
+
+_BOOKKEEPING = ("_abc", "__pydantic", "__module", "__dict", "__weakref", "__firstlineno", "__dataclass", "__signature")
+
+
+def is_users_own(module: types.ModuleType | None) -> bool:
+    """Not Python's, an installed package's or ours."""
+    file = vars(module).get("__file__") if isinstance(module, types.ModuleType) else None
+    if not isinstance(file, str):
+        return getattr(module, "__name__", "") == "__main__"
+    return not file.startswith(_LIBRARIES) and "site-packages" not in file
+
+
+def as_json(value: Any) -> Any:
+    """Arguments as JSON values, from which seeds derive. What has no such form is named by a hash."""
+    if isinstance(value, np.ndarray) and value.size > 100:
+        return f"array {object_digest(value)[:16]}"
+    if isinstance(value, np.ndarray | np.generic):
+        return as_json(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(item) for item in value]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return (
+        Path(value).as_posix()
+        if isinstance(value, os.PathLike)
+        else f"{type(value).__name__} {object_digest(value)[:16]}"
+    )
+
+
+def object_digest(value: Any) -> str:
+    """A hash of a function or class: its code, its defaults, and the user's own values and code that it refers to."""
+    hasher = hashlib.sha256()
+    for part in _parts(value, {}):
+        hasher.update(part if isinstance(part, bytes) else repr(part).encode())
+    return hasher.hexdigest()
+
+
+def _parts(value: Any, seen: dict[int, Any]) -> Iterator[Any]:
+    if value is None or isinstance(value, str | bytes | int | float | complex):
+        yield value
+    elif id(value) not in seen:
+        seen[id(value)] = value  # kept, so that its id is not used again
+        yield type(value).__name__
+        for inner in _contents(value):
+            yield from _parts(inner, seen)
+
+
+def _names_in(code: types.CodeType) -> list[str]:
+    inner = (name for one in code.co_consts if isinstance(one, types.CodeType) for name in _names_in(one))
+    return [*code.co_names, *inner]
+
+
+def _is_set(cell: types.CellType) -> bool:
+    return cell != types.CellType()
+
+
+def _contents(value: Any) -> list[Any]:
+    if isinstance(value, types.CodeType):
+        return [value.co_code, value.co_consts, value.co_names, value.co_varnames]
+    if isinstance(value, types.ModuleType):
+        file = Path(getattr(value, "__file__", None) or "")
+        return [value.__name__, file.read_bytes() if is_users_own(value) and file.is_file() else None]
+    if isinstance(value, type | types.FunctionType):
+        home = sys.modules.get(value.__module__)
+        if home is not None and not is_users_own(home):
+            return [value.__module__, value.__qualname__, getattr(value, "__wrapped__", None), *_cells(value)]
+        if isinstance(value, type):
+            own = {key: item for key, item in vars(value).items() if not key.startswith(_BOOKKEEPING)}
+            fields = {key: repr(info.default) for key, info in getattr(value, "model_fields", {}).items()}
+            return [value.__bases__, own, fields]
+        referred = {name: value.__globals__[name] for name in _names_in(value.__code__) if name in value.__globals__}
+        return [value.__code__, value.__defaults__, value.__kwdefaults__, *_cells(value), referred]
+    return _held_by(value)
+
+
+def _cells(value: Any) -> list[Any]:
+    return [cell.cell_contents for cell in getattr(value, "__closure__", None) or () if _is_set(cell)]
+
+
+def _held_by(value: Any) -> list[Any]:
+    if isinstance(value, Mapping):
+        return [part for item in value.items() for part in item]
+    if isinstance(value, list | tuple):
+        return list(value)
+    if isinstance(value, set | frozenset):
+        return sorted(map(object_digest, value))
+    if isinstance(value, np.ndarray):
+        return [str(value.dtype), value.shape, value.tolist() if value.dtype.hasobject else value.tobytes()]
+    if isinstance(value, functools.partial):
+        return [value.func, value.args, value.keywords]
+    if isinstance(value, types.MethodType):
+        return [value.__func__, value.__self__]
+    if isinstance(value, property):
+        return [value.fget]
+    if hasattr(value, "__wrapped__"):
+        return [value.__wrapped__]
+    if hasattr(value, "__dict__") and is_users_own(sys.modules.get(type(value).__module__)):
+        return [type(value), vars(value)]
+    try:
+        return [cloudpickle.dumps(value)]
+    except Exception:  # such as an open file, which says nothing of what the model computes
+        return []
