@@ -16,12 +16,10 @@ MOVED = {
     "systems.processes": ["processes.models"],
     "systems.recursions": ["processes.recursions"],
     "systems.recorded": ["records"],
-    **{
-        f"systems.recorded.{name}": [f"records.{name}"]
-        for name in ("layout", "numerals", "options", "reader", "roles", "rows")
-    },
+    **{f"systems.recorded.{name}": [f"records.{name}"] for name in ("layout", "numerals", "options", "reader", "rows")},
     **{f"systems.{name}": [f"simulators.{name}"] for name in ("generators", "programs", "user_files", "watchdog")},
     "systems.system": ["simulators.system", "simulators.settings", "simulators.entries", "simulators.calls"],
+    "systems.recorded.roles": ["records.roles", "records.shortcuts"],
     "experiments.files": ["files"],
     "reports.tables": ["rendering.tables"],
 }

@@ -1,6 +1,7 @@
 import numpy as np
 import openpyxl
 import pytest
+from rsbench.systems.recorded.roles import leave_out_indices, looks_like_labels
 
 from rsbench import InputError, limits
 from rsbench.records import FileOptions, read_recorded
@@ -158,3 +159,8 @@ def test_a_workbook_with_several_sheets_needs_a_choice(tmp_path):
         read_recorded(tmp_path / "out.xlsx", FileOptions(), print)
     series = read_recorded(tmp_path / "out.xlsx", FileOptions(sheet="second"), print)
     assert {name: values.tolist() for name, values in series.items()} == {"a": A, "second": B}
+
+
+def test_the_released_questions_about_bare_columns():
+    assert leave_out_indices({0: "n", 1: "a"}, {0: np.arange(40.0), 1: np.array(A)}, False) == ([1], [0])
+    assert [looks_like_labels(np.array(one, float)) for one in ([4, 8] * 20, A)] == [True, False]
