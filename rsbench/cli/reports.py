@@ -14,7 +14,7 @@ results_argument = click.argument("results", type=click.Path(path_type=Path))
 @click.option(
     "--format",
     "style",
-    type=click.Choice(["text", "markdown", "latex", "csv"], case_sensitive=False),
+    type=click.Choice(["text", "markdown", "latex", "csv", "excel"], case_sensitive=False),
     default="text",
     show_default=True,
 )

@@ -1,5 +1,6 @@
 """Writing one experiment's folder, which one run holds at a time."""
 
+import codecs
 import contextlib
 import json
 import platform
@@ -8,7 +9,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import filelock
 import pandas as pd
 
 from rsbench import __version__
@@ -18,7 +18,10 @@ from rsbench.experiments.cells import Cell
 from rsbench.experiments.config import Experiment
 from rsbench.experiments.results import FORMAT_VERSION, MANIFEST, REPLICATIONS, SUMMARY, chunk_folder, read_manifest
 from rsbench.experiments.summary import summary_csv
-from rsbench.files import remove_unfinished, write_atomically
+from rsbench.files import held, remove_unfinished, write_atomically
+
+# Excel needs a byte order mark to show other letters than ASCII, and a mark would upset other readers of summary.csv.
+SUMMARY_FOR_EXCEL = "summary-for-excel.csv"
 
 
 class Store:
@@ -29,26 +32,11 @@ class Store:
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
-        """Hold the folder, after any other run has finished with it. A killed run leaves no lock."""
-        lock = filelock.FileLock(self.folder / ".lock")
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            try:
-                lock.acquire(blocking=False)
-            except filelock.Timeout:
-                self.warn(f"another run is writing {self.folder}; waiting for it to finish")
-                lock.acquire()
-        except (FileExistsError, NotADirectoryError, PermissionError) as error:
-            raise InputError(f"{self.folder}: cannot hold results: {error.strerror}") from None
-        except OSError as error:
-            raise RsbenchError(f"cannot write {self.folder}: {error.strerror}") from None
-        try:
+        with held(self.folder, self.warn):
             self._refuse_foreign_files()
             for folder in [self.folder, *self.folder.glob(f"{REPLICATIONS}/c*-*")]:
                 remove_unfinished(folder)
             yield
-        finally:
-            lock.release()
 
     def _refuse_foreign_files(self) -> None:
         if read_manifest(self.folder) is None and not any(self.folder.glob(f"{REPLICATIONS}/c*-*/*-*.*.csv")):
@@ -71,7 +59,13 @@ class Store:
         """Readers believe summary.csv only while the manifest says `complete`, so that is written last."""
         self._save_manifest(complete=False)
         ordered = [summaries[record["cell"]] for record in self.records]
-        write_atomically(self.folder / SUMMARY, summary_csv(self.records, ordered))
+        content, for_excel = summary_csv(self.records, ordered), self.folder / SUMMARY_FOR_EXCEL
+        write_atomically(self.folder / SUMMARY, content)
+        if complete and (not content.isascii() or for_excel.exists()):
+            try:
+                write_atomically(for_excel, codecs.BOM_UTF8 + content)
+            except RsbenchError as error:  # only a copy
+                self.warn(str(error))
         if complete:
             self._save_manifest(complete=True)
 

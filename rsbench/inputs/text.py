@@ -1,6 +1,7 @@
 """Opening a user's text file, whatever saved it."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import TextIO
 
@@ -57,6 +58,20 @@ def detect_encoding(path: Path) -> str:
         except UnicodeDecodeError:
             return MIXED
     return "utf-8"
+
+
+def looks_western(text: str) -> bool:
+    """Whether text that was read as cp1252 is likely to be so.
+
+    Western words have an accent here and there. Another script comes out as long runs of accents and odd signs.
+    """
+    for word in re.findall(r"\S*[^\x00-\x7f]\S*", text):
+        letters = word.strip("“”„‘’«»¿¡…").translate(dict.fromkeys(map(ord, "°±µ×–—€£§²³’·½")))
+        if not re.fullmatch(r"[\x00-\x7fÀ-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒšŠžŽ]*", letters) or re.search(r"[^\x00-\x7f]{3}", word):
+            return False
+        if len(word) > 1 and not re.search(r"[\x00-\x7f]", word):
+            return False
+    return True
 
 
 def open_text(path: Path, encoding: str | None = None) -> TextIO:

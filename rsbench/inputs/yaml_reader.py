@@ -13,9 +13,11 @@ import yaml
 from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.inputs.sections import Section, show
-from rsbench.inputs.text import open_text, require_file
+from rsbench.inputs.text import MIXED, detect_encoding, looks_western, open_text, require_file
 
 _INTEGER = re.compile(r"[-+]?\d[\d_]{0,99}")
+_BASED = re.compile(r"0x[0-9a-fA-F]{1,99}|0o[0-7]{1,99}")
+_TAGGED: dict[str, Any] = {"int": int, "float": int | float, "bool": bool, "null": type(None)}
 _FLOAT = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _WORDS = {
     "": None, "~": None, "null": None, "true": True, "false": False,
@@ -38,11 +40,12 @@ _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|s
 def read_yaml(path: Path) -> Section:
     """The one mapping that the file holds."""
     require_file(path, limits.CONFIG_BYTES)
-    with open_text(path) as file:
+    encoding = detect_encoding(path)
+    with open_text(path, encoding) as file:
         text = file.read().replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
     try:
         events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        return _Builder(events, str(path)).document()
+        return _Builder(events, str(path), guessed=encoding == MIXED).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         written = (text.split("\n")[line:] or [""])[0]
@@ -57,11 +60,12 @@ def read_yaml(path: Path) -> Section:
 class _Builder:
     """Builds values from the parser's events, so that limits apply before anything expands."""
 
-    def __init__(self, events: Iterator[Any], source: str) -> None:
+    def __init__(self, events: Iterator[Any], source: str, guessed: bool = False) -> None:
+        self.guessed = guessed  # that its code page is cp1252
         self.events = events
         self.source = source
-        self.anchors: dict[str, tuple[Any, int]] = {}  # each value with its expanded size
-        self.size = 0
+        self.anchors: dict[str, tuple[Any, int, int]] = {}  # each with its expanded count of values and characters
+        self.size = self.characters = 0
 
     def document(self) -> Section:
         found = None
@@ -84,32 +88,43 @@ class _Builder:
             raise self.error(event, f"nested deeper than the limit of {limits.CONFIG_DEPTH} levels")
         if event.tag and not _STANDARD_TAG.fullmatch(event.tag):
             raise self.error(event, f"the tag {event.tag} is not supported")
-        before = self.size
+        before = self.size, self.characters
         self.grow(event, 1)
         if isinstance(event, yaml.ScalarEvent):
-            value = _scalar(event, as_text)
+            value = self.scalar(event, as_text)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.value(item, depth + 1, as_text, in_args) for item in self.items()]
         else:
             value = self.mapping(event, depth, in_args)
         if event.anchor:
-            self.anchors[event.anchor] = value, self.size - before
+            self.anchors[event.anchor] = value, self.size - before[0], self.characters - before[1]
         return value
 
     def items(self) -> Iterator[Any]:
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
             yield event
 
-    def grow(self, event: Any, values: int) -> None:
-        self.size += values
+    def scalar(self, event: Any, as_text: bool) -> Any:
+        self.grow(event, 0, len(event.value))
+        if self.guessed and not looks_western(event.value):
+            raise self.error(event, f"{show(event.value)}: not UTF-8, nor plainly cp1252; save the file as UTF-8")
+        try:
+            return _scalar(event, as_text)
+        except ValueError as error:
+            raise self.error(event, f"{show(event.value)}: {error}") from None
+
+    def grow(self, event: Any, values: int, characters: int = 0) -> None:
+        self.size, self.characters = self.size + values, self.characters + characters
+        if self.characters > limits.CONFIG_TEXT:
+            raise self.error(event, f"over the limit of {limits.CONFIG_TEXT:,} characters, aliases expanded")
         if self.size > limits.CONFIG_VALUES:
             raise self.error(event, f"over the limit of {limits.CONFIG_VALUES:,} values, aliases expanded")
 
     def alias(self, event: Any) -> Any:
         if event.anchor not in self.anchors:
             raise self.error(event, f"*{event.anchor} refers to no complete anchor above it")
-        value, size = self.anchors[event.anchor]
-        self.grow(event, size)
+        value, *sizes = self.anchors[event.anchor]
+        self.grow(event, *sizes)
         if isinstance(value, Section):
             value.aliased = True
         return value
@@ -120,7 +135,7 @@ class _Builder:
         for event in self.items():
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.error(event, "a key must be a word; put text with braces or brackets in quotes")
-            key = event.value
+            key = self.scalar(event, as_text=not in_args) if event.value else ""  # a model may look up rates[1]
             as_text = key in _TEXT_KEYS and not in_args
             value = self.value(next(self.events), depth + 1, as_text, in_args or key == "args")
             if key == "<<":
@@ -140,9 +155,20 @@ class _Builder:
 
 
 def _scalar(event: Any, as_text: bool) -> Any:
-    text = event.value
-    if event.style or (event.tag or "").endswith("str") or (as_text and text):
-        return text
+    text, tag = event.value, (event.tag or "").rpartition(":")[2]
+    if tag in _TAGGED:
+        value = _plain(text.strip())
+        if not isinstance(value, _TAGGED[tag]) or isinstance(value, bool) != (tag == "bool"):
+            raise ValueError(f"it is tagged !!{tag}, but is not one")
+        return float(value) if tag == "float" else value
+    if tag in ("map", "seq"):
+        raise ValueError(f"it is tagged !!{tag}, but is not one")
+    return text if event.style or tag or (as_text and text) else _plain(text)
+
+
+def _plain(text: str) -> Any:
+    if _BASED.fullmatch(text):
+        return int(text, 0)
     if _INTEGER.fullmatch(text):
         return int(text.replace("_", ""))
     if _FLOAT.fullmatch(text):

@@ -66,14 +66,19 @@ _LATEX = str.maketrans(
 )
 
 
+_OTHER_SCRIPTS = r"% Not all in Latin letters: use lualatex or xelatex, with \usepackage{fontspec} and a font for them."
+
+
 def _latex(table: Table) -> str:
     table = table.escaped(lambda text: text.translate(_LATEX).replace("$\\gamma$\u0304", r"$\bar\gamma$"))
     columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
     header, *rows = (" & ".join(row) + r" \\" for row in [table.header, *table.rows])
     notes = [rf"\par\smallskip {note}" for note in table.notes]
     body = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
+    latin = all(ord(letter) < 0x250 or letter in "–—‘’“”…€" for letter in "".join([table.title, header, *rows, *notes]))
     return "\n".join(
         [
+            *([] if latin else [_OTHER_SCRIPTS]),
             r"\begin{table}",
             rf"\caption{{{table.title}}}",
             r"\scriptsize",
@@ -111,7 +116,7 @@ def _csv(tables: Sequence[Table]) -> str:
 
 
 def render(tables: Sequence[Table], style: str) -> str:
-    """The tables as text, markdown, latex, csv or html."""
-    if style == "csv":
-        return _csv(tables)
+    """The tables as text, markdown, latex, csv, excel or html."""
+    if style in ("csv", "excel"):  # the second has the byte order mark that Excel needs to show ± and δ
+        return "\ufeff" * (style == "excel") + _csv(tables)
     return "\n".join(map({"text": _text, "markdown": _markdown, "latex": _latex, "html": _html}[style], tables))
