@@ -10,6 +10,7 @@ simulation: procedures and perspectives. INFORMS Journal on Computing 14, 2–19
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,12 +22,14 @@ from rsbench.procedures.base import Outcome, RunLimit, Task
 from rsbench.procedures.kn import KNPlus
 from rsbench.procedures.screening import Race, h_squared, scan
 from rsbench.stats.estimators import ESTIMATORS, OVERLAPPING, add_batches, degrees_of_freedom, from_tally
+from rsbench.stats.lag_products import LagProducts
 from rsbench.stats.rebatching import tally_sizes
 from rsbench.streams.base import Streams
 
 # The schedule holds r and the batch size at the next estimate, and r at the last. Once batches grow, the
 # next few sizes are tallied together: from FIRST_SIZE, which is 0 until then, up to END_SIZE.
 DUE, BATCH_SIZE, LAST, FIRST_SIZE, END_SIZE = range(5)
+BY_LAGS_FROM = 100_000  # observations, from which overlapping batches are quicker to tally by FFT than afresh
 
 
 class KNPlusPlus(KNPlus):
@@ -49,10 +52,26 @@ class KNPlusPlus(KNPlus):
         schedule = np.array([self.n0, self.batch_size, 0, 0, 0])
         settings = task.delta, self.beta(task), ESTIMATORS.index(self.estimator), self.grow_batches
 
+        lag_products = [LagProducts(centre) for centre in history.centres]
+
+        def estimate_by_lags(alive: Ints, r: int) -> int:
+            batch_size = int(schedule[BATCH_SIZE])
+            scale = h_squared(self.beta(task), degrees_of_freedom(r // batch_size, OVERLAPPING)) / (2 * task.delta)
+            for system in alive.tolist():
+                own = lag_products[system]
+                tally = own.tally(history.series[history.rows[system], :r], batch_size)
+                race.reach[system] = scale * from_tally(tally, r, own.total / r, batch_size, OVERLAPPING)
+            _schedule_next(schedule, True)
+            return int(schedule[DUE])
+
         def step(block: Floats, alive: Ints, before: int) -> None:
             nonlocal history
             if before + block.shape[1] > history.series.shape[1]:
                 history = history.moved(alive, before, 2 * (before + block.shape[1]))
+            if before > BY_LAGS_FROM and self.estimator == "overlapping" and schedule[FIRST_SIZE]:
+                history.series[history.rows[alive], before : before + block.shape[1]] = block
+                _scan_between_estimates(race, block, alive, before, int(schedule[DUE]), estimate_by_lags)
+                return
             screen = race.sums, race.reach, race.pairs, race.ended
             _estimate_and_scan(block, alive, before, screen, tuple(history), schedule, *settings)
 
@@ -63,26 +82,37 @@ class KNPlusPlus(KNPlus):
         blocks: dict[int, list[Floats]] = {system: [row[:-1]] for system, row in enumerate(race.first_stage)}
         due = self.n0
 
+        def estimate(alive: Ints, r: int) -> int:
+            nonlocal due
+            blocks.update({system: [np.concatenate(blocks[system])] for system in alive.tolist()})
+            batch_size = max(self.batch_size, math.isqrt(r) * (self.grow_batches and r > self.n0))
+            self.reach_from_differences(
+                race, task, alive, np.array([blocks[one][0][:r] for one in alive.tolist()]), batch_size
+            )
+            return (due := r + max(batch_size, r // 10))
+
         def step(block: Floats, alive: Ints, before: int) -> None:
-            nonlocal due, blocks
-            blocks = {system: [*blocks[system], row] for system, row in zip(alive.tolist(), block, strict=True)}
-            column = 0
-            while column < block.shape[1]:
-                if before + column + 1 == due:
-                    blocks = {system: [np.concatenate(parts)] for system, parts in blocks.items()}
-                    batch_size = max(self.batch_size, math.isqrt(due) * (self.grow_batches and due > self.n0))
-                    series = np.array([parts[0][:due] for parts in blocks.values()])
-                    self.reach_from_differences(race, task, alive, series, batch_size)
-                    due += max(batch_size, due // 10)
-                last = min(block.shape[1], due - before - 1)
-                if (
-                    scan(block, column, last, before, alive, race.sums, race.reach, race.pairs, task.delta, race.ended)
-                    == 1
-                ):
-                    return
-                column = last
+            nonlocal blocks
+            blocks = {system: blocks[system] for system in alive.tolist()}
+            for parts, row in zip(blocks.values(), block, strict=True):
+                parts.append(row)
+            _scan_between_estimates(race, block, alive, before, due, estimate)
 
         return race.run(self.max_run_length, step)
+
+
+def _scan_between_estimates(
+    race: Race, block: Floats, alive: Ints, before: int, due: int, estimate: Callable[[Ints, int], int]
+) -> None:
+    """As `_estimate_and_scan`, for estimates made in Python. `estimate(survivors, r)` returns when the next is due."""
+    column = 0
+    while column < block.shape[1]:
+        if before + column + 1 == due:
+            due = estimate(alive[race.ended[alive] == 0], due)
+        last = min(block.shape[1], due - before - 1)
+        if scan(block, column, last, before, alive, race.sums, race.reach, race.pairs, race.delta, race.ended) == 1:
+            return
+        column = last
 
 
 class _History(NamedTuple):

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from rsbench.procedures import KN, KNPlus, KNPlusPlus, Task
+from rsbench.procedures import KN, KNPlus, KNPlusPlus, Task, kn_plus_plus
 from rsbench.processes.models import AR1
 from rsbench.stats import ESTIMATORS
 from tests import twins
@@ -42,3 +42,14 @@ def test_a_run_limit_names_the_leader_and_says_capped():
     assert outcome.capped
     assert streams.counts.tolist() == [777] * 4
     assert outcome.best == np.argmin(process_streams(PROCESSES).read_rows(range(4), 777).sum(axis=1))
+
+
+def test_overlapping_batches_tallied_by_fft_give_what_the_twin_does(monkeypatch):
+    monkeypatch.setattr(kn_plus_plus, "BY_LAGS_FROM", 60)
+    for replication in range(3):
+        series = process_streams(PROCESSES, replication).read_rows(range(4), 200_000)
+        streams = process_streams(PROCESSES, replication)
+        outcome = KNPlusPlus(n0=50, batch_size=4, estimator="overlapping").apply(streams, Task(4, 0.2, 0.9))
+        assert (outcome.best, streams.counts.tolist()) == twins.kn_family(
+            "kn++", series, 0.2, 0.9, 50, 4, "overlapping"
+        )
