@@ -70,9 +70,14 @@ def _pairwise_reach(first_stage: Floats, scale: float) -> tuple[Floats, Floats]:
         for j in range(i):
             pairs[i, j] = pairs[j, i] = scale * squares[j] / (n0 - 1)
             shares[i], shares[j] = min(shares[i], pairs[i, j] / 2), min(shares[j], pairs[i, j] / 2)
+    for i in range(k):  # then each takes all that its closest pair leaves, since larger shares screen out more steps
+        most = math.inf
+        for j in range(k):
+            most = most if j == i else min(most, pairs[i, j] - shares[j])
+        shares[i] = most
     for i in range(k):
         for j in range(k):
-            pairs[i, j] -= shares[i] + shares[j]
+            pairs[i, j] = max(0.0, pairs[i, j] - shares[i] - shares[j])
     return shares, pairs
 
 

@@ -30,7 +30,7 @@ from rsbench.streams.base import Streams
 # Floors, as shares of the mean variance so that the unit does not matter. A tie would divide by zero. A variance of
 # zero would starve a system for good, so it counts as if one of its n observations had differed by a typical sd.
 LEAST_SQUARED_GAP = 1e-12
-_AHEAD = 128
+_AHEAD = 256
 
 
 class OCBA(BudgetedProcedure):
@@ -90,7 +90,10 @@ def _allocate(
 @kernel
 def _weigh(means: Floats, variances: Floats, counts: Ints, ranking: Ints, m: int, weights: Floats) -> float:
     """Fill in the weights, and return their sum."""
-    typical = variances.sum() / len(means) or 1.0
+    typical = 0.0
+    for i in range(len(means)):
+        typical += variances[i]
+    typical = typical / len(means) or 1.0
     for i in range(len(means)):
         weights[i] = variances[i] or typical / counts[i]
     best, centre = ranking[0], means[ranking[0]]

@@ -23,7 +23,7 @@ from rsbench.inputs.parameters import spelled
 from rsbench.procedures.base import Claim, Outcome, Task, require_few_pairs
 from rsbench.procedures.independent import ProvedProcedure
 from rsbench.procedures.kn import paired_race
-from rsbench.procedures.screening import h_squared
+from rsbench.procedures.screening import eliminate, h_squared, keep_running, near_the_ends
 from rsbench.streams.base import Streams
 
 _Promise = Literal["good", "correct"]
@@ -65,6 +65,7 @@ def _widening_scan(
 ) -> None:
     """Screen after each column. The reach of i and l is reach[i] + reach[l] + pairs[i, l], with pairs ≥ 0."""
     rows, systems, count = np.arange(len(alive)), alive.copy(), len(alive)
+    room = np.empty((2, count), np.int64)
     for column in range(block.shape[1]):
         r = before + column + 1
         slack, best, least, top, floor = delta * r / 2, 0, math.inf, -math.inf, math.inf
@@ -75,18 +76,10 @@ def _widening_scan(
             top, floor = max(top, total - reach[i]), min(floor, total + reach[i])
             if total < least:
                 best, least = i, total
-        someone_went = False
-        for i in systems[: count * (top - slack > floor)]:
-            for other in systems[: count * (sums[i] - reach[i] - slack > floor)]:
-                if sums[i] - sums[other] > reach[i] + reach[other] + pairs[i, other] + slack:
-                    ended[i], someone_went = r, True
-                    break
-        if someone_went:
-            kept = 0
-            for j in range(count):
-                rows[kept], systems[kept] = rows[j], systems[j]
-                kept += ended[systems[j]] == 0
-            count = kept
+        if top - slack > floor:
+            behind, ahead = near_the_ends(systems[:count], sums, reach, top, floor, -slack, room)
+            if eliminate(behind, ahead, sums, reach, pairs, -slack, r, ended):
+                count = keep_running(rows, systems, count, ended)
         wins = True
         for i in systems[:count]:
             if i != best and sums[i] - least <= reach[i] + reach[best] + pairs[i, best] - slack:

@@ -75,18 +75,41 @@ def h_squared(beta: float, df: int) -> float:
 
 
 @kernel
-def _eliminate(
-    systems: Ints, sums: Floats, reach: Floats, pairs: Floats, floor: float, slack: float, r: int, ended: Ints
-) -> None:
+def near_the_ends(
+    systems: Ints, sums: Floats, reach: Floats, top: float, floor: float, slack: float, found: Ints
+) -> tuple[Ints, Ints]:
+    """The few systems that could go, and the few that could beat them. `found` has room for both."""
+    high = low = 0
     for i in systems:
-        if sums[i] - reach[i] + slack < floor:
-            continue
-        for other in systems:
+        found[0, high], found[1, low] = i, i
+        high += sums[i] - reach[i] + slack >= floor
+        low += sums[i] + reach[i] <= top + slack
+    return found[0, :high], found[1, :low]
+
+
+@kernel
+def eliminate(
+    behind: Ints, ahead: Ints, sums: Floats, reach: Floats, pairs: Floats, slack: float, r: int, ended: Ints
+) -> bool:
+    someone_went = False
+    for i in behind:
+        for other in ahead:
             bound = reach[i] + reach[other] + (pairs[i, other] if pairs.size else 0.0) - slack
             gap = sums[i] - sums[other]
             if gap > max(0.0, bound) or (gap == 0 and bound <= 0 and other < i):  # a tie goes to the first
-                ended[i] = r
+                ended[i], someone_went = r, True
                 break
+    return someone_went
+
+
+@kernel
+def keep_running(rows: Ints, systems: Ints, count: int, ended: Ints) -> int:
+    """Move those of the first `count` that have not ended to the front, and return how many they are."""
+    kept = 0
+    for j in range(count):
+        rows[kept], systems[kept] = rows[j], systems[j]
+        kept += ended[systems[j]] == 0
+    return kept
 
 
 @kernel
@@ -107,14 +130,16 @@ def scan(
     Row j of the block belongs to alive[j], and column 0 is its observation `before` + 1. Nobody can go
     unless max(sum − reach) + δr/2 reaches min(sum + reach), so most steps cost O(k) and not O(k²).
     """
-    rows = np.flatnonzero(ended[alive] == 0)
-    systems = alive[rows]
-    column = first
-    while column < last and len(systems) > 1:
+    room = np.empty((4, len(alive)), np.int64)
+    rows, systems = room[2], room[3]
+    for j in range(len(alive)):
+        rows[j], systems[j] = j, alive[j]
+    count, column = keep_running(rows, systems, len(alive), ended), first
+    while column < last and count > 1:
         top, floor, slack = -math.inf, math.inf, 0.0
         while column < last and top + slack < floor:
             top, floor = -math.inf, math.inf
-            for j in range(len(rows)):
+            for j in range(count):
                 i = systems[j]
                 total = sums[i] + block[rows[j], column]
                 sums[i] = total
@@ -122,7 +147,7 @@ def scan(
             column += 1
             slack = delta * (before + column) / 2
         if top + slack >= floor:
-            _eliminate(systems, sums, reach, pairs, floor, slack, before + column, ended)
-            rows = rows[ended[systems] == 0]
-            systems = alive[rows]
-    return len(systems)
+            behind, ahead = near_the_ends(systems[:count], sums, reach, top, floor, slack, room)
+            if eliminate(behind, ahead, sums, reach, pairs, slack, before + column, ended):
+                count = keep_running(rows, systems, count, ended)
+    return count
