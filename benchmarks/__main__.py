@@ -2,13 +2,17 @@
 
 import sys
 
-from benchmarks import cores, kernels, memory, scaling
+from benchmarks import cores, first_use, kernels, memory, models, scaling
 
 GROUPS = {
     "kn": kernels.kn_against_sim_tools,
+    "ocba": kernels.ocba_against_sim_tools,
+    "sequential": kernels.sequential_at_100_systems,
     "variates": kernels.against_drawing_variates,
     "bootstrap": kernels.cycle_draw,
     "jobs": cores.two_jobs,
+    "models": models.replications,
+    "first": first_use.first_use,
     "scaling": scaling.ten_times_the_work,
     "files": scaling.ten_times_the_rows,
     "memory": memory.peaks,

@@ -30,6 +30,34 @@ def kn_against_sim_tools() -> Iterator[Figure]:
     yield Figure("kn: speed over sim-tools", slow / fast, 50, f"{fast * 1e6:.0f} µs against {slow * 1e3:.1f} ms", True)
 
 
+def ocba_against_sim_tools() -> Iterator[Figure]:
+    """Both allocate one replication at a time. Theirs is also timed in steps of ten, which is its quicker way."""
+    from sim_tools.ovs.fixed_budget import OCBA
+    from sim_tools.ovs.toy_models import custom_gaussian_model
+
+    def theirs(step: int) -> None:
+        for _ in range(5):
+            model = custom_gaussian_model([float(mean) for mean in range(10)], [6.0] * 10)
+            OCBA(model, 10, budget=2000, delta=step, n_0=10, obj="min").solve()
+
+    problem = {"process": "normal", "sd": 6, "k": 10, "configuration": "MDM", "gap": 1}
+    cell = cell_of(problem, {"name": "ocba", "budget": 2000, "n0": 10})
+    *slow, fast = best_times(partial(theirs, 1), partial(theirs, 10), partial(replicate, cell, 1000))
+    detail = (
+        f"{fast * 1e3:.0f} µs against {slow[0] * 200:.1f} ms; {slow[1] * 200 / fast:.0f} times theirs in steps of ten"
+    )
+    yield Figure("ocba: speed over sim-tools", slow[0] * 200 / fast, 50, detail, True)
+
+
+def sequential_at_100_systems() -> Iterator[Figure]:
+    problem = {"process": "normal", "k": 100, "configuration": "SC", "delta": 0.1}
+    procedures = [{"name": name} for name in ("kn", "paulson", "doubling", "kt")] + [
+        {"name": "paulson", "promise": "correct"}
+    ]
+    for procedure in procedures:
+        yield _against_numpy(f"{' '.join(procedure.values())}, k = 100", cell_of(problem, procedure))
+
+
 def _draw(distribution: str, count: int) -> None:
     """NumPy at its best: one generator, filling a block that stays in the cache."""
     fill, block = getattr(np.random.default_rng(0), f"standard_{distribution}"), np.empty(1 << 14)

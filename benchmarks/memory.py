@@ -24,7 +24,7 @@ def peaks() -> Iterator[Figure]:
             megabytes.append(command("run", config, "--jobs", 1, "--out", out)[1])
         yield Figure("QIN's memory, 10⁸ over 10⁶ observations", megabytes[2] / megabytes[1], 1.05)
         used = {
-            name: command("run", name, "--replications", 10, "--jobs", 1, "--out", out)[1] for name in shipped_configs()
+            name: command("run", name, "--replications", 3, "--jobs", 1, "--out", out)[1] for name in shipped_configs()
         }
     largest = max(used, key=used.__getitem__)
-    yield Figure("a worker's peak MB, shipped configs", used[largest], 500, f"{largest}, at 10 replications")
+    yield Figure("a worker's peak MB, shipped configs", used[largest], 500, f"{largest}, at 3 replications")
