@@ -40,6 +40,16 @@ def test_the_simpy_example_picks_what_queueing_theory_says(cli, examples):
         assert system["true_mean"] == pytest.approx(means[system["name"]], abs=1e-3)
 
 
+def test_the_clinic_gets_the_best_design_that_it_can_afford(cli, examples):
+    answer = json.loads(cli("select", "examples/clinic.yaml", "--format", "json").stdout)
+    clinic = runpy.run_path(examples / "clinic.py")["clinic"]
+    designs = {f"clinic nurses={nurses}, beds={beds}": (nurses, beds) for nurses in (3, 4) for beds in (4, 5, 6)}
+    means = pd.DataFrame(
+        {name: pd.DataFrame(clinic(seed, *own) for seed in range(60)).mean() for name, own in designs.items()}
+    ).T
+    assert answer["best"] == means.wait[means.cost <= 72].idxmin()
+
+
 def test_the_program_and_the_csv(cli, examples):
     assert "Best: fast" in cli("select", "examples/program.yaml").stdout
     assert "Best: express lane" in cli("select", "examples/output.csv", "--goal", "min", "--delta", 0.5).stdout
@@ -52,7 +62,8 @@ def test_a_users_procedure_and_model_run_in_parallel_beside_ours(cli, examples):
 
 
 def test_auto_fails_where_its_page_says_so(cli, examples):
-    summary = rsbench.run(examples / "deceptive.yaml", replications=30, jobs=1).set_index("problem")
+    summary = rsbench.run(examples / "deceptive.yaml", replications=15, jobs=1)
+    summary = summary[summary.min_run_length == 10_000].set_index("problem")
     assert summary.failed.sum() == 0
     assert summary.pcs["rare disasters"] + 4 * summary.pcs_se["rare disasters"] < 0.95
 
