@@ -25,7 +25,9 @@ holds_values = _heading("values?|output|response|result|y")
 counts_replications = _heading(f"(rep|repl|replica|replicate|replication|run|trial|fork|(random|rng)?seed){_NUMBER}")
 may_count_replications = _heading(f"(iter|iteration|batch|episode|experiment|sim|simulation|sample){_NUMBER}")
 is_one_replication = _heading(r"(rep|repl|replica|replicate|replication|run|trial|seed)\d+")
-tells_time = _heading("t|now|date|.*(time|timestamp|clock)(s|ms|min|sec)?|time.*|ticks?|steps?|arrival|elapsed|seconds")
+tells_time = _heading(
+    "t|now|date|.*(time|timestamp|clock)(s|ms|min|sec)?|time.*|ticks?|steps?|arrival|elapsed|seconds|stamp|epoch|ts"
+)
 tells_time_of_cycle = _heading("(minute|hour|day|weekday|week|month|shift|period)(of.*)?")
 counts_rows = _heading(
     f"|id|idx|index|row(id|names?)?|no|nr|num(ber)?|unnamed\\d+|column1|.*(id|index)"

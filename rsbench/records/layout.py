@@ -158,6 +158,12 @@ def _names_columns(row: list[str], numeric: list[int]) -> bool:
     return all(row[column] and not is_number(row[column]) for column in named)
 
 
+def holds_units(cells: list[str]) -> bool:
+    """Units under some columns, and a dash or nothing under the rest."""
+    words = [cell.strip() for cell in cells if cell.strip() not in ("", "-")]
+    return bool(words) and all(_UNIT.fullmatch(word) or word.lower() in _UNITS for word in words)
+
+
 def _is_units(row: list[str], numeric: list[int]) -> bool:
     cells = [row[column] for column in numeric if row[column]]
     return all(_UNIT.fullmatch(cell) or cell.lower() in _UNITS for cell in cells) or len(set(cells)) < len(cells)

@@ -80,6 +80,10 @@ class Roles:
             one for one in self.table.columns if one not in taken and (one.faults or not np.isnan(one.values).all())
         ]
 
+    @property
+    def _is_headless(self) -> bool:
+        return self.table.columns[-1].name == f"column {len(self.table.columns)}"
+
     @cached_property
     def systems(self) -> Ints:
         """Each row's system; all 0 if the systems are columns."""
@@ -182,7 +186,7 @@ class Roles:
         """Whether it only counts rows or tells the time."""
         name, shape = column.name, self.shape(column)
         named = headings.tells_time(name) or headings.counts_replications(name)
-        named = named or (headings.counts_rows(name) and name != "column 1") or headings.tells_time_of_cycle(name)
+        named = named or (headings.counts_rows(name) and not self._is_headless) or headings.tells_time_of_cycle(name)
         if column.is_time:
             return True
         if shape == Shape.MEASURE:
@@ -267,18 +271,29 @@ class Roles:
             return True
         if self.shape(column) == Shape.FIXED:  # within each replication, which is how a sweep numbers its runs
             return _levels(column) > 1 and not column.faults
-        if behaviour.wanders(column.values) or not 1 < _levels(column) <= min(12, len(self.table) / 4):
+        if behaviour.wanders(column.values) or column.faults:
             return False
-        finer = [one for one in measures[:10] if _levels(one) > 3 * _levels(column)]
+        levels, whole = _levels(column), behaviour.is_whole(column.values)
+        if whole and any(not behaviour.is_whole(one.values) for one in measures[:10]) and column is measures[0]:
+            in_order = len(self.table) >= 4 and (np.diff(column.values) >= 0).all()
+            if in_order or levels <= min(
+                12, len(self.table) / 3
+            ):  # it comes first, and is of another kind than the rest
+                return True
+        if not 1 < levels <= min(12, len(self.table) / 2):
+            return False
+        finer = [one for one in measures[:10] if _levels(one) >= 2 * levels]
+        if finer and behaviour.is_balanced(column.values) and (levels > 2 or len(self.table) < 20):
+            return True
         return any(behaviour.explained(column.values, one.values, self.systems) > EXPLAINS for one in finer)
 
     def _refuse_setting(self, setting: Column, rest: list[Column]) -> None:
-        """Unless it is a plain count, 1, 2, 3, …, that has no bearing on two or more other columns."""
+        """Unless it is a plain count, 1, 2, 3, …, that many rows show to have no bearing on two or more others."""
         levels = np.unique(setting.values[~np.isnan(setting.values)])
         measures = [column for column in rest if self.shape(column) == Shape.MEASURE] or rest
         counts = len(levels) > 2 and levels[0] in (0, 1) and (np.diff(levels) == 1).all()
         explains = any(behaviour.explained(setting.values, one.values, self.systems) for one in measures)
-        if counts and len(measures) > 1 and not explains:
+        if counts and len(measures) > 1 and not explains and len(self.table) >= 40:
             return
         readings = {
             f"{flag('by', setting)} {flag('columns', one)}": f"compare {one.name} between the values of {setting.name}"

@@ -20,7 +20,7 @@ _LONGEST_LINE = 1 << 20
 _BLOCK = 1 << 19  # characters
 _QUOTED = re.compile(r'"[^"]*"')
 _ONE_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
-_COMMENT = re.compile(r"(#+|%+|//)\s|#+$")
+_COMMENT = re.compile(r"(#+|%+|//)\s|#+$|\|[ :]*--[-|: ]*$")  # the last is the rule of a Markdown table
 _FENCE = re.compile(r"\s*(```|~~~)")
 
 
@@ -68,7 +68,7 @@ class Sheet:
                 first += len(lines)
 
     def parse(self, first: int, lines: Iterable[str]) -> Iterator[Row]:
-        marked = ("#", "%", "/")
+        marked = ("#", "%", "/", "|")
         kept = ("\n" if line.startswith(marked) and self._is_comment(line) else line + "\n" for line in lines)
         reader = csv.reader(kept, delimiter=self.delimiter or ",", skipinitialspace=True)
         try:

@@ -17,7 +17,7 @@ from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.records import headings
 from rsbench.records.cells import ColumnBuilder
-from rsbench.records.layout import Layout, clean_name, find_layout, table_within
+from rsbench.records.layout import Layout, clean_name, find_layout, holds_units, table_within
 from rsbench.records.numerals import Notation, is_number
 from rsbench.records.options import FileOptions
 from rsbench.records.rows import Row, Sheet
@@ -78,6 +78,9 @@ def _find_table(sheet: Sheet, head: list[Row], options: FileOptions, notify: Not
     layout = find_layout(sheet.source, sample, has_header, notify)
     if options.header_row and layout.header != (names := [clean_name(cell) for cell in sample[0][1]]):
         layout = replace(layout, header=names, width=len(names))
+    if layout.header and sample[layout.first :] and holds_units(sample[layout.first][1]):
+        notify(f"{sheet.source}: left out row {sample[layout.first][0]}, which holds units")
+        layout = replace(layout, first=layout.first + 1)
     if not sample[layout.first :]:
         raise InputError(f"{sheet.source}: there are no rows of data under the header")
     if layout.header is None and has_header is not False:

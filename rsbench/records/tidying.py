@@ -17,7 +17,7 @@ _CLEAN_IN_FOOT = 3  # rows in a row that could be data, among the text at the en
 
 def tidied(table: Table, options: FileOptions, notify: Notify) -> Table:
     if (length := _without_foot(table)) < len(table):
-        if length == 0:
+        if length == 0 or _mostly_summaries(table):
             raise InputError(f"{table.source}: its rows are summaries, not observations; give the values behind them")
         rows = f"the {len(table) - length} rows from row" if length < len(table) - 1 else "row"
         notify(f"{table.source}: left out {rows} {table.rows[length]}, a summary or text below the data")
@@ -25,6 +25,12 @@ def tidied(table: Table, options: FileOptions, notify: Notify) -> Table:
     table.require_whole_rows()
     table = _matching(table, options.where) if options.where else table
     return _transposed(table) if options.transpose else table
+
+
+def _mostly_summaries(table: Table) -> bool:
+    """As in a table of count, mean, std, min, 25%, 50%, 75% and max."""
+    counts = (sum(map(headings.is_summary, column.labels[:50])) for column in table.columns if column.labels)
+    return max(counts, default=0) >= max(3, len(table) / 2)
 
 
 def _without_foot(table: Table) -> int:

@@ -152,9 +152,9 @@ def _require_systems(plan: Plan, document: Section) -> None:
     names, k, baseline = plan.names, plan.task.k, plan.settings.baseline
     if not (2 <= k <= limits.SYSTEMS if plan.procedure.selects else k == 1):
         wanted = f"from 2 to {limits.SYSTEMS:,} systems" if plan.procedure.selects else "one system"
-        raise document.without("systems").error(
-            "systems", f"the procedure needs {wanted}, but found {k:,}: {', '.join(names[:10]) or 'none'}"
-        )
+        hint = "; if a column names the systems, give --by" * (k == 1 and plan.all_recorded)
+        found = f"{k:,}: {', '.join(names[:10]) or 'none'}{hint}"
+        raise document.without("systems").error("systems", f"the procedure needs {wanted}, but found {found}")
     if len(set(names)) < k:
         raise InputError(f"systems: '{next(name for name in names if names.count(name) > 1)}' is given twice")
     if percentile_of(plan.settings.statistic) and not (plan.looks_once or isinstance(plan.procedure, QuantileMCB)):

@@ -53,7 +53,9 @@ WAYS = {
     "names after a percent sign": "% " + SPACED,
     "a comment in the body": CSV.replace("\n", "\n# paused\n", 9),
     "Markdown fence": f"Here it is:\n\n```csv\n{CSV}```\n\nThat was 1 of 2.\n",
+    "a Markdown table": FRAME.to_markdown(index=False),
     "units": CSV.replace("time\n", "time\nmin,s\n"),
+    "units under some columns": LONG.assign(rep=1).to_csv(index=False).replace("rep\n", "rep\n,(min),-\n"),
     "summaries at the foot": NUMBERED + "\nMean,5,3\nStd. dev.,1,1\nTotal,200,120\n",
     "an unlabelled total": CSV + ",".join(f"{total:.3f}" for total in FRAME.sum()) + "\n",
     "a long table's total": LONG.to_csv(index=False) + "Total,320\n",
@@ -103,6 +105,10 @@ REFUSED = {
     "--where measure=wait": pd.concat(
         [LONG.assign(measure="wait"), LONG.assign(measure="served", y=LONG.y + 9)]
     ).to_csv(index=False),
+    "--by buffer": "buffer,wait\n1,9.5\n2,8.25\n4,8.5\n8,7.75\n16,7.25\n",
+    "--by doors": "run,doors,served,wait\n"
+    + "".join(f"{n},{n * 5 % 3 + 1},{20 + n * 7 % 5},{FRAME.day[n]}\n" for n in (4, 0, 7, 2, 8, 1, 5, 3, 6)),
+    "its rows are summaries": FRAME.describe().to_csv(),
     "--transpose": FRAME.T.to_csv(),
     "--header-row 42": CSV.replace("day", "old") + CSV + CSV.partition("\n")[2],
     "summaries, not observations": FRAME.describe().T.to_csv(),
