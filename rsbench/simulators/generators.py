@@ -2,7 +2,7 @@
 
 import contextlib
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -105,7 +105,8 @@ class GeneratorSource(Source):
                 if (wanted := wanted - size) <= 0:
                     return
         self.ended = True
-        raise _Refused("it stopped yielding; a simulator must go on for as long as it is read")
+        hint = "" if isinstance(self._items, Generator) else ", or return one replication as a number or a mapping"
+        raise _Refused(f"it stopped yielding; a simulator must go on for as long as it is read{hint}")
 
     def _observations(self, item: Any) -> float | Floats:
         if type(item) is int:

@@ -230,6 +230,10 @@ class ReplicationStreams(SourceStreams):
         if sources:
             fetch([(source, number) for source in sources for number in source.lacking(count)], sources[0].resources)
 
+    def available(self, systems: Systems, most: int) -> int:
+        self.prefetch(systems, most)
+        return super().available(systems, most)
+
     def read_rows(self, systems: Systems, n: int) -> Floats:
         self.prefetch(systems, n)
         return super().read_rows(systems, n)

@@ -12,6 +12,7 @@ import pytest
 
 import rsbench
 from rsbench.stats.anytime import anytime_quantile
+from rsbench.workers.pool import Pool
 from tests.helpers import replicate, z_against
 
 
@@ -205,3 +206,16 @@ def test_an_experiment_scores_replication_models_under_constraints():
     ]
     rows = replicate({"systems": systems, "measure": "wait", "constraints": {"cost": {"max": 35}}}, {"name": "auto"}, 3)
     assert (rows.choice.tolist(), rows.pcs.tolist()) == ([2] * 3, [1] * 3)
+
+
+def test_each_look_goes_to_the_workers_as_one_batch(monkeypatch):
+    batches, compute = [], Pool.compute
+
+    def noted(self, works, describe):
+        batches.extend([{work.args[0].name for work in works}] * bool(works))
+        return compute(self, works, describe)
+
+    monkeypatch.setattr(Pool, "compute", noted)
+    select([model(0), model(0.01), model(0.02)], crn=False, budget=60, jobs=2)
+    assert len(batches) > 3
+    assert all(names == {"0", "1", "2"} for names in batches)
