@@ -20,6 +20,7 @@ from rsbench.compiled import kernel
 from rsbench.inputs.parameters import Count, Share
 from rsbench.procedures.base import Outcome, Procedure, Task, leader, require_few_pairs, require_first_stage
 from rsbench.sampling.variates import seeded
+from rsbench.stats.long_run import batched, spread_of
 from rsbench.stats.mirrored_bootstrap import CyclePool
 from rsbench.stats.quantiles import t_quantile
 from rsbench.streams.base import Streams
@@ -69,7 +70,7 @@ class BWM(Procedure):
     def run_together(self, variants: Sequence[Self], streams: Streams, task: Task) -> list[tuple[Outcome, int]]:
         """Variants that differ in P, C or the tails read the same runs and share every bootstrap."""
         contests = [_Contest(variant, task.k) for variant in variants]
-        evidence = _Evidence(self, streams, min(contest.critical for contest in contests))
+        evidence = _Evidence(self, streams, min(contest.critical for contest in contests), task.crn)
         streams.expect(lambda: np.full(task.k, max(self.n0, evidence.length + self.confirmations * self.gulp)))
         playing = contests
         while playing and evidence.length < self.limit:
@@ -96,7 +97,8 @@ class _Evidence:
     Each has draws of its own, fixed by its pair and its round, so leaving out the others changes nothing.
     """
 
-    def __init__(self, settings: BWM, streams: Streams, lowest_critical: float) -> None:
+    def __init__(self, settings: BWM, streams: Streams, lowest_critical: float, crn: bool) -> None:
+        self.crn = crn
         self.settings, self.streams, self.lowest_critical = settings, streams, lowest_critical
         self.runs = [streams, *(streams.another_run() for _ in range(settings.runs - 1))]
         self.key = streams.rng.integers(2**64, size=3, dtype=np.uint64)
@@ -134,6 +136,11 @@ class _Evidence:
             needed = {system for pair in wanted for system in pair}
             self.cumulative = {system: sums for system, sums in self.cumulative.items() if system in needed}
 
+    def _sd_from_batches(self, i: int, j: int, length: int) -> float:
+        """Of the mean difference in one run, as the bootstrap would give it."""
+        differences = np.diff((self.cumulative[i][:, : length + 1] - self.cumulative[j][:, : length + 1]).mean(axis=0))
+        return spread_of(batched(differences)).error * math.sqrt(self.settings.runs)
+
     def score(self, i: int, j: int, number: int) -> float:
         """The pair's difference in a round, in bootstrap standard errors; 0 if no level would reject it."""
         pair = self.pairs[i, j]
@@ -147,6 +154,8 @@ class _Evidence:
                 sd = pair.pool.bootstrap_sd(
                     *sums, self.lengths[number], self.settings.resamples, generator, size, enough
                 )
+            elif self.crn:  # shared numbers often keep a difference to one side, so batch means stand in (derived)
+                sd = self._sd_from_batches(i, j, self.lengths[number])
             pair.scores[number] = scaled / max(sd, 1e-300) if sd < enough else 0.0
         return pair.scores[number]
 

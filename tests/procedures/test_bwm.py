@@ -79,3 +79,11 @@ def test_a_bootstrap_that_stops_early_has_the_verdict_of_a_whole_one(seed, enoug
     )
     assert early <= whole
     assert (early < enough) == (whole < enough)
+
+
+@pytest.mark.parametrize("goal", ["min", "max"])
+def test_under_shared_numbers_a_difference_that_never_crosses_zero_is_decided(goal):
+    problem = {"process": "mm1", "rho": 0.6, "k": 3, "configuration": "SC", "delta": 0.2, "crn": True}
+    rows = replicate(problem, {"name": "bwm", "runs": 2}, 10, goal=goal)
+    assert rows.pcs.all()
+    assert rows.observations.max() < 20_000
