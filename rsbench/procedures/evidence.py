@@ -10,6 +10,7 @@ from rsbench.stats.long_run import Spread, batched, spread_of
 from rsbench.streams.samples import Sample
 
 _PAIRED_FROM = 0.8  # the share of the shorter system's replications that the other must have too
+_CONSTANT_FROM = 10  # pairs; fewer differences of counts are often all equal by chance
 
 
 class Evidence:
@@ -66,7 +67,9 @@ class Evidence:
     def minus(self, other: "Evidence", tail: float) -> tuple[float, float, float]:
         """The difference from the other system, and how far below and above it the truth may lie."""
         if (differences := self.pairs_with(other)) is not None:
-            return float(differences.mean()), *spread_of(differences, self.sample.independent).margins(tail)
+            spread = spread_of(differences, self.sample.independent)
+            if spread.error or len(differences) >= _CONSTANT_FROM:
+                return float(differences.mean()), *spread.margins(tail)
         difference = self.estimate - other.estimate
         if self.sample.percentile is None and other.sample.percentile is None:
             return difference, *self.spread.minus(other.spread).margins(tail)

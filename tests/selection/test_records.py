@@ -188,3 +188,7 @@ def test_the_json_and_the_plot(cli, tmp_path):
 def test_records_need_no_compiler():
     code = "import sys, rsbench; rsbench.select(sys.argv[1], goal='min'); print({'numba', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code, ROOT / "examples/output.csv"], text=True) == "set()\n"
+
+
+def test_a_few_equal_differences_are_no_proof():
+    assert select([[1, 4, 2], [2, 5, 3]], independent=True).status == "needs_data"
