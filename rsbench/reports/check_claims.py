@@ -17,6 +17,7 @@ from rsbench.reports.formatting import below_nominal, problem_labels, procedure_
 
 CLAIMS, FINDINGS = "Claimed confidence", "Rivals that miss their confidence"
 DECISIVE_LEAD, POWER = 8.0, 0.8  # `whole-record` decides a lead of this many standard errors at least this often
+_OFTEN = 0.5  # where choices are rarer they are the flukes, and no procedure can promise that most of those are good
 _ON_ANY_OUTPUT = ("auto", "whole-record")
 
 
@@ -75,6 +76,13 @@ def _is_plain(cell: CellResult) -> bool:
     return bool(np.count_nonzero(means - means.min() < 0.99 * DECISIVE_LEAD * errors) <= 1 < len(set(means)))
 
 
+def _among_choices(name: str, cell: CellResult) -> Comparison:
+    """The share of the choices made without doubts that are good."""
+    good = 1 - (1 - (cell["promise_kept"] or 0)) / cell["decided"]
+    yardstick = Yardstick(proportion_error(cell["confidence"], cell["decided"] * cell["replications"]))
+    return Comparison(CLAIMS, name, "good if decided ≥ nominal", good, cell["confidence"], yardstick, at_least=True)
+
+
 def compare_with_claims(cells: Sequence[CellResult]) -> Iterator[Comparison]:
     cells = [cell for cell in cells if cell["replications"]]
     for cell, problem, label in zip(cells, problem_labels(cells), procedure_labels(cells), strict=True):
@@ -85,6 +93,8 @@ def compare_with_claims(cells: Sequence[CellResult]) -> Iterator[Comparison]:
                 yield comparison
             elif below_nominal(cell, measure):
                 yield replace(comparison, source=FINDINGS, finding=True)
+        if cell["procedure"] == "whole-record" and cell["delta"] and (cell["decided"] or 0) >= _OFTEN:
+            yield _among_choices(name, cell)
         if _is_plain(cell):
             yardstick = Yardstick(proportion_error(POWER, cell["replications"]))
             yield Comparison(CLAIMS, name, "decided ≥ nominal", cell["decided"] or 0.0, POWER, yardstick, at_least=True)
