@@ -71,6 +71,10 @@ def _unpacked(path: Path) -> Iterator[Path]:
 
 
 def _json_text(path: Path, source: str, options: FileOptions) -> str:
+    if not re.match(
+        rb"[\s\0\xef\xbb\xbf\xfe\xff]*([\[{]|$)", _first_bytes(path)
+    ):  # before a whole pass for the encoding
+        return ""
     with open_text(path, options.encoding) as file:
         if not _JSON.match(start := file.read(1000)):
             return ""

@@ -60,7 +60,8 @@ def table_within(path: Path | str, sample: Sequence[Row]) -> slice:
     for heading, own in itertools.groupby(sample, lambda row: _is_heading(row[1])):
         stretch = range(start, start := start + len(list(own)))
         stretches += [] if heading else [stretch]
-    weights = [(sum(map(is_number, cells[:20])) / len(cells[:20])) ** 2 for _, cells in sample]  # prose counts little
+    rows = sample if len(stretches) > 1 else []
+    weights = [(sum(map(is_number, cells[:20])) / len(cells[:20])) ** 2 for _, cells in rows]  # prose counts little
     main = max(stretches, key=lambda own: sum(weights[own.start : own.stop]), default=range(len(sample)))
     if not main.start:
         return slice(0, main.stop)

@@ -17,11 +17,11 @@ from rsbench.records.workbooks import workbook_rows
 
 Row = tuple[int, list[str]]
 _LONGEST_LINE = 1 << 20
-_BLOCK = 1 << 19  # characters
+_BLOCK = 1 << 22  # characters
 _QUOTED = re.compile(r'"[^"]*"')
 _ONE_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
 _COMMENT = re.compile(r"(#+|%+|//)\s|#+$|\|[ :]*--[-|: ]*$")  # the last is the rule of a Markdown table
-_FENCE = re.compile(r"\s*(```|~~~)")
+_FENCE = re.compile(r"^[ \t]*(```|~~~)", re.MULTILINE)
 
 
 @dataclass
@@ -42,15 +42,15 @@ class Sheet:
         if self.delimiter is None:
             yield from workbook_rows(self.path, self.source, self.name)
         else:
-            for number, lines in self.blocks(self.first_line):
-                yield from self.parse(number, lines)
+            for number, text in self.blocks(self.first_line, 1 << 16):
+                yield from self.parse(number, text.split("\n"))
 
-    def blocks(self, first: int) -> Iterator[tuple[int, list[str]]]:
-        """Lines from `first` on, with the number of each block's first. No block ends inside quotation marks."""
+    def blocks(self, first: int, size: int = _BLOCK) -> Iterator[tuple[int, str]]:
+        """Whole lines from `first` on, with the number of each block's first. No block ends inside quotation marks."""
         with open_text(self.path, self.encoding) as file:
             for _ in range(first - 1):
                 file.readline()
-            while text := file.read(_BLOCK):
+            while text := file.read(size):
                 text += (end := file.readline(_LONGEST_LINE))
                 if len(end) == _LONGEST_LINE:
                     raise InputError(
@@ -60,12 +60,11 @@ class Sheet:
                     text += (end := file.readline(_LONGEST_LINE))
                     if end.count('"') % 2:
                         break
-                lines = text.rstrip("\x1a").removesuffix("\n").split("\n")
-                inside = list(itertools.takewhile(lambda line: not _FENCE.match(line), lines)) if self.fenced else lines
-                yield first, inside
-                if len(inside) < len(lines):
+                fence = _FENCE.search(text) if self.fenced else None
+                yield first, text[: fence.start()] if fence else text.rstrip("\x1a")
+                if fence:
                     return
-                first += len(lines)
+                first += text.count("\n")
 
     def parse(self, first: int, lines: Iterable[str]) -> Iterator[Row]:
         marked = ("#", "%", "/", "|")

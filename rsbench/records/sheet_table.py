@@ -1,22 +1,21 @@
 """From a sheet's rows to a table.
 
-The head of a file is read with care, to find the table, its names and its notation. The body goes to NumPy's parser a
-block at a time, and any block that is not plainly clean is read again with care. Both round as Python's `float` does.
+The head of a file is read with care, to find the table, its names and its notation. The body of a large file goes
+to pandas' parser a block at a time, and any block that is not plainly clean is read again with care.
 """
 
 import contextlib
 import itertools
-import warnings
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.records import headings
 from rsbench.records.cells import ColumnBuilder
+from rsbench.records.clean_blocks import clean_columns
 from rsbench.records.layout import Layout, clean_name, find_layout, holds_units, table_within
 from rsbench.records.numerals import Notation, is_number
 from rsbench.records.options import FileOptions
@@ -24,6 +23,7 @@ from rsbench.records.rows import Row, Sheet
 from rsbench.records.table import MISSING, Notify, Table
 
 _HEAD_ROWS, _HEAD_CELLS = 2000, 20_000  # in which the table is looked for
+QUICK_FROM = 1 << 20  # characters; fewer are read with care in less time than pandas takes to import
 _SAMPLE_CELLS, _STRETCH = 5000, 500
 
 
@@ -42,9 +42,9 @@ def read_sheet(sheet: Sheet, options: FileOptions, notify: Notify) -> Table:
             body.add_rows(itertools.dropwhile(lambda row: row[0] < first, rows))
     else:
         first -= "".join(sample[0][1]).count("\n")  # a row has the number of its last line
-        for number, lines in sheet.blocks(first):
-            if not (notation.mark == "." and body.add_clean_lines(number, lines, sheet.delimiter)):
-                body.add_rows(sheet.parse(number, lines))
+        for number, text in sheet.blocks(first):
+            if not (len(text) >= QUICK_FROM and body.add_clean_block(number, text, sheet.delimiter, notation.mark)):
+                body.add_rows(sheet.parse(number, text.split("\n")))
     columns = [builder.column() for builder in body.builders]
     return Table(sheet.source, columns, np.frombuffer(body.rows, np.int64), body.overlong)
 
@@ -108,28 +108,17 @@ class _Body:
         self.builders = builders
         self.rows = array("q")
         self.overlong: dict[int, list[str]] = {}
-        self._kinds = np.dtype([(str(place), "O" if one.is_text else "f8") for place, one in enumerate(builders)])
 
-    def add_clean_lines(self, first: int, lines: list[str], delimiter: str) -> bool:
-        """Add the lines if each is a whole row with a plain number in every numeric column; else add nothing."""
-        if all(builder.is_text for builder in self.builders):
-            return False
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # of a block with no data
-                separator = None if delimiter == " " else delimiter
-                block = np.loadtxt(lines, self._kinds, comments=None, delimiter=separator, quotechar='"', ndmin=1)
-        except ValueError:
-            return False
-        columns = [block[str(place)].copy() for place in range(len(self.builders))]
-        if len(block) != len(lines) or not all(map(_is_plain, columns)):
+    def add_clean_block(self, first: int, text: str, delimiter: str, mark: str) -> bool:
+        """Add all the lines, or else nothing."""
+        if (columns := clean_columns(text, [builder.is_text for builder in self.builders], delimiter, mark)) is None:
             return False
         for builder, values in zip(self.builders, columns, strict=True):
             if builder.is_text:
                 builder.add(values.tolist(), ())
             else:
                 builder.add_numbers(values)
-        self.rows.frombytes(np.arange(first, first + len(lines), dtype=np.int64).tobytes())
+        self.rows.frombytes(np.arange(first, first + len(columns[0]), dtype=np.int64).tobytes())
         return True
 
     def add_rows(self, rows: Iterable[Row]) -> None:
@@ -144,10 +133,3 @@ class _Body:
             self.rows.extend(numbers)
             for builder, own in zip(self.builders, columns, strict=False):
                 builder.add(own, numbers)
-
-
-def _is_plain(values: np.ndarray) -> bool:
-    """Finite numbers; or texts that start no comment, and have no quotation mark that the two parsers might dispute."""
-    if values.dtype == object:
-        return not any(text.startswith(("#", "%", "/")) or '"' in text for text in set(values))
-    return bool(np.abs(values).max() <= limits.MAGNITUDE)

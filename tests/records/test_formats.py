@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 import rsbench
 from rsbench import InputError, limits
 from rsbench.records import FileOptions, read_recorded, sheet_table
+from rsbench.records.clean_blocks import clean_columns
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
 FRAME = pd.DataFrame(np.random.default_rng(3).normal([5, 3], 1, (40, 2)).round(3), columns=["day", "time"])
@@ -142,18 +143,35 @@ def test_the_limit_on_size_applies_after_unpacking(write, monkeypatch, way, limi
 
 
 @given(
-    values=st.lists(st.floats(-1e30, 1e30), min_size=4, max_size=30),
-    style=st.sampled_from(["{!r}", " {:.3f} ", '"{:e}"']),
+    values=st.lists(st.floats(-1e30, 1e30) | st.floats(-100, 100), min_size=4, max_size=30),
+    style=st.sampled_from(["{!r}", " {:.3f} ", '"{:e}"', "{:.14g}", "{:.10e}"]),
 )
-def test_the_fast_parser_and_the_careful_one_agree(tmp_path_factory, values, style):
+def test_the_quick_parser_and_the_careful_one_agree(tmp_path_factory, values, style):
     path = tmp_path_factory.mktemp("both") / "out.csv"
-    path.write_text("design,y\n" + "".join(f'"{name}, 1",{style.format(value)}\n' for value in values for name in "ab"))
+    body = "".join(f'"{name}, 1",{style.format(value)}\n' for value in values for name in "ab")
+    path.write_text("design,y\n" + body)
+    assert clean_columns(body, [True, False], ",", ".") is not None
     options = FileOptions(by="design", columns="y")
-    fast = read_recorded(path, options, print)
+    careful = read_recorded(path, options, print)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sheet_table._Body, "add_clean_lines", lambda *_: False)
-        careful = read_recorded(path, options, print)
-    assert {name: own.tolist() for name, own in fast.items()} == {name: own.tolist() for name, own in careful.items()}
+        patch.setattr(sheet_table, "QUICK_FROM", 0)
+        quick = read_recorded(path, options, print)
+    assert {name: own.tolist() for name, own in quick.items()} == {name: own.tolist() for name, own in careful.items()}
+
+
+@pytest.mark.parametrize("style", ["%.6f", "%.10f", "%.13f", "%.17g", "%.8e"])
+@pytest.mark.parametrize("mark", ".,")
+def test_the_quick_parser_rounds_as_python_does(style, mark):
+    rng = np.random.default_rng(0)
+    texts = [style % value for value in rng.normal(size=5000) * 10.0 ** rng.integers(-25 * ("e" in style), 3, 5000)]
+    (values,) = clean_columns("\n".join(texts).replace(".", mark), [False], ";", mark)
+    assert values.tolist() == list(map(float, texts))
+
+
+@pytest.mark.parametrize("content", WAYS.values(), ids=WAYS)
+def test_the_quick_parser_hands_back_whatever_is_not_clean(write, monkeypatch, content):
+    monkeypatch.setattr(sheet_table, "QUICK_FROM", 0)
+    test_every_way_of_saving_gives_the_same_series(write, content)
 
 
 def test_a_fault_deep_in_a_large_file_is_named_by_its_row(write):

@@ -1,0 +1,80 @@
+"""The clean lines of a large file, by pandas' parser, with exactly the values that Python's `float` gives.
+
+Before version 3.1, pandas' quick conversion gathers the digits in a double, and multiplies or divides once by a power
+of ten. That rounds correctly while both are exact: up to 15 digits, and powers up to 10²². Other numbers get its slow,
+exact conversion.
+"""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rsbench import limits
+
+_EXACT_DIGITS = 15
+_EXACT_SIZES = (1e-7, 1e15)  # of a number with so few digits, between which its power of ten is exact
+
+
+def clean_columns(text: str, is_text: Sequence[bool], delimiter: str, mark: str) -> list[np.ndarray] | None:
+    """None unless every line is a whole row with a plain number in each numeric column."""
+    content = text.encode(errors="replace")
+    if all(is_text) or delimiter == mark or b"\0" in content:
+        return None
+    if mark == ",":
+        if any(is_text) or b"." in content:  # a comma in a text would change, and a point be taken for a decimal mark
+            return None
+        content = content.replace(b",", b".")
+    columns = _exact_columns(content, is_text, delimiter)
+    lines = content.count(b"\n") + (not content.endswith(b"\n"))
+    return columns if columns and len(columns[0]) == lines and all(map(_is_plain, columns)) else None
+
+
+def _exact_columns(content: bytes, is_text: Sequence[bool], delimiter: str) -> list[np.ndarray] | None:
+    import pandas as pd
+
+    if tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1):
+        return _parsed(content, is_text, delimiter)
+    if not _has_long_numbers(content):
+        columns = _parsed(content, is_text, delimiter)
+        sizes = (np.abs(values[values != 0]) for values in columns or () if values.dtype != object)
+        if all(((_EXACT_SIZES[0] <= own) & (own <= _EXACT_SIZES[1])).all() for own in sizes):
+            return columns
+    return _parsed(content, is_text, delimiter, float_precision="round_trip")
+
+
+def _has_long_numbers(content: bytes) -> bool:
+    """Whether some stretch of digits and decimal marks is longer than the digits that a double holds exactly."""
+    codes = np.frombuffer(content, np.uint8)
+    run = (codes - np.uint8(ord("0")) < 10) | (codes == ord("."))
+    for shift in (1, 2, 4, _EXACT_DIGITS - 7):  # each step doubles the length of the stretches that are marked
+        run = run[shift:] & run[:-shift]
+    return bool(run.any())
+
+
+def _parsed(content: bytes, is_text: Sequence[bool], delimiter: str, **options: Any) -> list[np.ndarray] | None:
+    import pandas as pd
+
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(content),
+            sep=r"\s+" if delimiter == " " else delimiter,
+            header=None,
+            dtype={place: object if text else np.float64 for place, text in enumerate(is_text)},
+            na_filter=False,
+            skipinitialspace=True,
+            **options,
+        )
+    except ValueError:
+        return None
+    return [column.to_numpy() for _, column in frame.items()] if frame.shape[1] == len(is_text) else None
+
+
+def _is_plain(values: np.ndarray) -> bool:
+    """Finite numbers; or texts that start no comment, and have no quotation mark that two parsers might dispute."""
+    if values.dtype == object:
+        return all(
+            isinstance(text, str) and not text.startswith(("#", "%", "/")) and '"' not in text for text in set(values)
+        )
+    return bool(np.abs(values).max() <= limits.MAGNITUDE)
