@@ -27,8 +27,13 @@ def batched(values: Floats, weights: Floats | None = None, count: int = BATCHES)
     if weights is None and len(values) <= count:
         return values
     count = min(count, len(values))
-    sums = np.concatenate([[0], np.cumsum(values - values[0] if weights is None else (values - values[0]) * weights)])
-    places = np.arange(len(values) + 1.0) if weights is None else np.concatenate([[0], np.cumsum(weights)])
+    if weights is None:
+        starts, parts = np.divmod(np.arange(count + 1) * len(values), count)
+        split = (values[np.minimum(starts, len(values) - 1)] - values[0]) * parts / count
+        sums = np.add.reduceat(values - values[0], starts[:-1]) + np.diff(split)
+        return np.asarray(values[0] + sums * (count / len(values)))
+    sums = np.concatenate([[0], np.cumsum((values - values[0]) * weights)])
+    places = np.concatenate([[0], np.cumsum(weights)])
     edges = np.linspace(0, places[-1], count + 1)
     return np.asarray(values[0] + np.diff(np.interp(edges, places, sums)) / edges[1])
 
