@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 ANNOUNCE = "RSBENCH_SAYS_WHEN_COMPILING"  # an environment variable, so that workers inherit it from the command line
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _QUIET_SECONDS = 60  # after one process has said so
 
 
@@ -33,7 +34,14 @@ class _Kernel:
     @property
     def _numba_type_(self) -> Any:
         """How numba sees this kernel when another calls it."""
-        return self._dispatcher._numba_type_
+        return self._inner._numba_type_
+
+    @cached_property
+    def _inner(self) -> Any:
+        """It becomes part of its caller, so it needs neither a cache nor the costly wrapper that Python calls."""
+        import numba
+
+        return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(self.py_func)
 
     @cached_property
     def _dispatcher(self) -> Any:
@@ -42,11 +50,10 @@ class _Kernel:
         # numba notices a change to a kernel's own file, but not to a kernel that it calls in another.
         # It names cache files after the function, so a digest of all the kernels goes in the name.
         self.py_func.__qualname__ += f"_{_digest_of_kernels()}"
-        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         try:
-            dispatcher = numba.njit(cache=True, **options)(self.py_func)
+            dispatcher = numba.njit(cache=True, **_OPTIONS)(self.py_func)
         except (RuntimeError, OSError):  # neither the package's folder nor the user's cache can be written
-            return numba.njit(**options)(self.py_func)
+            return numba.njit(**_OPTIONS)(self.py_func)
         dispatcher._cache = _ForgivingCache(dispatcher._cache)
         dispatcher.compile = _one_process_at_a_time(dispatcher.compile, Path(dispatcher._cache.cache_path))
         return dispatcher
