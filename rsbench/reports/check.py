@@ -79,7 +79,8 @@ def check(experiments: Sequence[Results]) -> Check:
     comparisons, faults, weak, theorems = {}, [], {}, False
     for results in experiments:
         theory = list(compare_with_theory(results.cells))
-        own = [*compare_with_papers(results.cells), *theory, *compare_with_claims(results.cells)]
+        papers = compare_with_papers(results.cells, league=results.config["layout"] == "league")
+        own = [*papers, *theory, *compare_with_claims(results.cells)]
         comparisons[results.name] = own
         theorems |= bool(theory)
         if results.partial:

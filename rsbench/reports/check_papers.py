@@ -104,14 +104,15 @@ def _chen_means(
         yield of_means((source, name, label), *ours, theirs, error, rounding_of(row[column]))
 
 
-def compare_with_papers(cells: Sequence[CellResult]) -> Iterator[Comparison]:
+def compare_with_papers(cells: Sequence[CellResult], league: bool = False) -> Iterator[Comparison]:
+    """In a `league`, KN++ has settings that were tuned to compete, and is no reading of the published points."""
     cells = [cell for cell in cells if cell["observations_se"] is not None]
     yield from compare_with_standard_figures(cells)
     for set_up in published.SET_UPS:
         for cell in cells:
             if row := set_up.bwm_row(cell):
                 yield from compare_bwm(set_up, cell, row)
-        for curve in knpp_curves(set_up, cells):
+        for curve in [] if league else knpp_curves(set_up, cells):
             yield from compare_knpp(set_up, curve)
     for cell in cells:
         if row := published.chen_selection_row(cell):

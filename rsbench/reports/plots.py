@@ -159,8 +159,8 @@ def league_plot(cells: Sequence[CellResult]) -> Figure:
     return figure
 
 
-def _against_published(cells: Sequence[CellResult]) -> Iterator[Plot]:
-    compared = [one for one in compare_with_papers(cells) if one.z is not None]
+def _against_published(cells: Sequence[CellResult], in_league: bool) -> Iterator[Plot]:
+    compared = [one for one in compare_with_papers(cells, in_league) if one.z is not None]
     panels = []
     for measure, own in group(compared, lambda one: one.measure.partition(" at ")[0]).items():
         axes = _panel(measure, "published", "ours")
@@ -268,7 +268,7 @@ def plots_of(results: Results) -> list[Plot]:
     scored = [cell for cell in cells if cell["pcs"] is not None]
     problems = len(by_problem(scored))
     with style():
-        plots = list(_against_published(cells))
+        plots = list(_against_published(cells, results.config["layout"] == "league"))
         if results.config["layout"] == "league" and problems > 1:
             plots.append(Plot("PCS against cost, on all the problems", [("The league", png(league_plot(scored)))]))
         elif scored and (curves := _against_budget(scored) or _against_k(scored)):
