@@ -1,7 +1,9 @@
 """`python -m benchmarks [NAME...]`: print each figure beside its target."""
 
+import compileall
 import sys
 
+import rsbench
 from benchmarks import cores, first_use, kernels, memory, models, scaling
 
 GROUPS = {
@@ -23,6 +25,7 @@ GROUPS = {
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(GROUPS):
         sys.exit(f"no benchmark is called {', '.join(unknown)}; choose from {', '.join(GROUPS)}")
+    compileall.compile_dir(rsbench.__path__[0], quiet=1)  # as an installer does, and has done for the rivals
     print("| measure | found | target | met | detail |\n|---|--:|--:|---|---|")
     for name in names or GROUPS:
         for figure in GROUPS[name]():
