@@ -1,5 +1,6 @@
 # `auto` on replication models, with and without shared seeds, beside the proved procedures that it was chosen over.
-# The shared noise has three times the sd of a system's own.
+# The shared noise has three times the sd of a system's own. Where results can tie, the best system is listed last,
+# since a tie goes to the first.
 title: Replication models
 layout: general
 goal: min
@@ -35,15 +36,15 @@ problems:
     crn: [false, true]
     delta: 0.12
     systems:
-      - {python: *f, args: {seed: *s, own: 1, mean: 0.2, shape: zero or one}, true_mean: 0.2}
       - {python: *f, args: {seed: *s, own: 2, mean: 0.32, shape: zero or one}, true_mean: 0.32}
       - {python: *f, args: {seed: *s, own: 3, mean: 0.32, shape: zero or one}, true_mean: 0.32}
+      - {python: *f, args: {seed: *s, own: 1, mean: 0.2, shape: zero or one}, true_mean: 0.2}
   - name: rare ones
     crn: [false, true]
     delta: 0.04
     systems:
-      - {python: *f, args: {seed: *s, own: 1, mean: 0.01, shape: zero or one}, true_mean: 0.01}
       - {python: *f, args: {seed: *s, own: 2, mean: 0.05, shape: zero or one}, true_mean: 0.05}
+      - {python: *f, args: {seed: *s, own: 1, mean: 0.01, shape: zero or one}, true_mean: 0.01}
   - name: no δ
     crn: [false, true]
     systems:
