@@ -25,7 +25,7 @@ problems:
   - {name: five replications, process: normal, k: 3, configuration: SC, delta: 1.6}
 
   - {<<: *ar1, name: "ar1, lead of 8", gap: 0.349}
-  - {name: "queues, lead of 8", systems: [*queue, {process: mm1, rho: 0.8, service_rate: 0.4}]}
+  - {name: "queues, lead of 8", systems: [*queue, {process: mm1, rho: 0.8, service_rate: 0.333}]}
   - name: "drift, lead of 8"
     systems: [*drift, {<<: *drift, args: {mean: 0.487, phi: 0.995, sd: 0.3}, true_mean: 0.487}]
   - {name: "quiet against a queue, lead of 8", systems: [{process: normal, mean: 1.485}, *queue]}
