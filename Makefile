@@ -3,10 +3,12 @@ VENV := .venv
 BIN := $(VENV)/bin
 RSBENCH := $(BIN)/rsbench
 
-QUICK := gkmn_ar1 gkmn_ma1 chen_iid chen_ar1 chen_ear1 chen_coverage two_stage_exact
+QUICK := hong gkmn_ar1 gkmn_ma1 chen_iid chen_ar1 chen_ear1 chen_coverage two_stage_exact
 QUEUES := gkmn_mm1_heavy gkmn_mm1_light
 STUDIES := goldsman_sts nakayama_batch_means nakayama_regenerative
-AUTO := league stress
+STANDARD := authors flow_line guarantees budgets many_systems
+DEFAULTS := league stress records replications
+ALL := $(QUICK) $(QUEUES) $(STUDIES) $(STANDARD) $(DEFAULTS)
 
 .PHONY: run test lint regression reproduce rendered bench
 
@@ -28,11 +30,11 @@ regression: $(VENV)/.installed  ## the quick configs and some cells of the slow 
 	$(RSBENCH) check "$$out"
 
 reproduce: $(VENV)/.installed  ## every shipped config in full, into results/
-	$(RSBENCH) run $(QUICK) $(QUEUES) $(STUDIES) $(AUTO) --out results >/dev/null
+	$(RSBENCH) run $(ALL) --out results >/dev/null
 	$(MAKE) rendered
 
 rendered: $(VENV)/.installed  ## all that is made from results/ and from the parameters' declarations
-	for name in $(QUICK) $(QUEUES) $(STUDIES) $(AUTO); do \
+	for name in $(ALL); do \
 	  $(RSBENCH) table results/$$name --format markdown > results/$$name/tables.md || exit; done
 	$(RSBENCH) report results --output results/report.html
 	$(BIN)/python docs/generate.py

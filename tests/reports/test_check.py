@@ -141,8 +141,18 @@ KNOWN = "p_value == 0.1 and runs == 1 and confirmations == 1"
         ("league", "procedure == 'auto' and k == 10", {"pcs": 0.7}),
         ("stress", "k == 100", {"pcs": 0.7}),
         ("stress", "k == 100", {"pcs": None}),
+        ("records", "problem == 'ar1, near tie'", {"subset_coverage": 0.9}),
+        ("records", "problem == 'five replications'", {"promise_kept": 0.935}),
+        ("records", "problem == 'queues, lead of 8'", {"decided": 0.7}),
+        ("records", "problem == 'drift, lead of 8'", {"decided": 0.7}),
+        ("replications", "problem == 'constrained'", {"pgs": 0.85}),
+        ("replications", "problem == 'no δ'", {"subset_coverage": 0.85}),
+        ("guarantees", "procedure == 'nsgs' and k == 8", {"pgs": 0.85}),
+        ("hong", "procedure == 'kn+' and k == 10", {"observations": lambda values: values * 1.1}),
+        ("authors", "procedure == 'kt'", {"pcs": 0.9}),
+        ("flow_line", "budget_each == 30", {"pgs": 0.85}),
     ],
-    ids=str,
+    ids=lambda value: str(list(value) if isinstance(value, dict) else value),
 )
 def test_a_spoilt_known_difference_or_claim_fails(cli, tmp_path, name, rows, changes):
     assert " FAIL\n" in cli("check", spoilt(tmp_path, name, rows, **changes), status=1).stdout

@@ -33,9 +33,11 @@ def test_table_1_has_the_papers_layout():
 def test_the_league_ranks_by_cost_only_those_that_hold():
     entries, baseline = league.entries(rsbench.load_results(RESULTS / "league").cells)
     assert baseline == "KN++"
-    assert len({entry.problem for entry in entries}) == 20
+    assert len({entry.problem for entry in entries}) == 27
     for entry in entries:
-        assert (entry.rank is None) == (entry.cell["pcs"] < 0.95 - 2 * (0.95 * 0.05 / 2000) ** 0.5)
+        assert (entry.rank is None) == (
+            entry.cell["pcs"] < 0.95 - 2 * (0.95 * 0.05 / entry.cell["replications"]) ** 0.5
+        )
         cheaper = [one for one in entries if one.problem == entry.problem and one.rank and one.cost < entry.cost]
         assert entry.rank in (None, len(cheaper) + 1)
 
@@ -55,13 +57,19 @@ def test_a_users_names_stay_text(cli, write, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "caption"), [("chen_iid", "Ours against the published"), ("nakayama_batch_means", "against δ")]
+    ("name", "caption"),
+    [
+        ("chen_iid", "Ours against the published"),
+        ("nakayama_batch_means", "against δ"),
+        ("budgets", "PCS against budget"),
+        ("many_systems", "against the number of systems"),
+    ],
 )
 def test_the_report_is_self_contained(cli, tmp_path, name, caption):
     cli("report", RESULTS / name, "--output", "page.html")
     page = (tmp_path / "page.html").read_text()
     assert caption in page
-    assert "PCS against total observations" in page
+    assert "PCS against" in page
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"#e0", "#top", "data:"}
 
 
