@@ -17,6 +17,7 @@ UNDEFINED_ESTIMATOR = (
     "Table 4's KN++ points were published for the estimator B₃, which the paper does not define. "
     "Ours may be another, so agreement here is weaker evidence than in Tables 1 to 3."
 )
+TUNED_RIVAL = "This KN++ misses the published point. It was tuned to compete, with a longer first stage than theirs."
 _CHEN_SELECTION = {"T": ("paper_observations", "observations"), "batches": ("total_batches", "batches")}
 _CHEN_COVERAGE = {
     "T": ("observations", "observations"),
@@ -105,15 +106,17 @@ def _chen_means(
 
 
 def compare_with_papers(cells: Sequence[CellResult], league: bool = False) -> Iterator[Comparison]:
-    """In a `league`, KN++ has settings that were tuned to compete, and is no reading of the published points."""
+    """In a `league`, a KN++ whose first stage is longer than the paper's is a rival, so its miss is a finding."""
     cells = [cell for cell in cells if cell["observations_se"] is not None]
     yield from compare_with_standard_figures(cells)
     for set_up in published.SET_UPS:
         for cell in cells:
             if row := set_up.bwm_row(cell):
                 yield from compare_bwm(set_up, cell, row)
-        for curve in [] if league else knpp_curves(set_up, cells):
-            yield from compare_knpp(set_up, curve)
+        for curve in knpp_curves(set_up, cells):
+            tuned = league and curve[0]["n0"] > set_up.standard_error_at
+            for one in compare_knpp(set_up, curve):
+                yield replace(one, finding=True, remark=TUNED_RIVAL) if tuned and one.verdict == "FAIL" else one
     for cell in cells:
         if row := published.chen_selection_row(cell):
             source = f"Chen, Table {row['table']}"

@@ -166,7 +166,7 @@ def _against_published(cells: Sequence[CellResult], in_league: bool) -> Iterator
         axes = _panel(measure, "published", "ours")
         for verdict, points in group(own, lambda one: one.verdict).items():
             errors = [Z95 * (one.their_error or 0) for one in points], [Z95 * (one.our_error or 0) for one in points]
-            kind = look(["ok", "FAIL", "known difference"].index(verdict))
+            kind = look(["ok", "FAIL", "known difference", "finding"].index(verdict))
             _points(
                 axes, [one.theirs for one in points], [one.ours or 0 for one in points], errors, label=verdict, **kind
             )

@@ -158,6 +158,12 @@ def test_a_spoilt_known_difference_or_claim_fails(cli, tmp_path, name, rows, cha
     assert " FAIL\n" in cli("check", spoilt(tmp_path, name, rows, **changes), status=1).stdout
 
 
+def test_a_leagues_knpp_is_held_to_the_paper_unless_its_first_stage_is_longer(cli, tmp_path):
+    printed = cli("check", ROOT / "results/league").stdout
+    assert re.search(r"KN\+\+ Best PCS +observations .* 619,000 .* finding", printed)
+    cli("check", spoilt(tmp_path, "league", "procedure == 'kn++' and process == 'ma1'", pcs=0.9), status=1)
+
+
 def test_a_rivals_miss_is_a_finding(cli, tmp_path):
     printed = cli("check", spoilt(tmp_path, "league", "procedure == 'batch-mcb'", pcs=0.7)).stdout
     assert re.search(r"batch-mcb .* 0.7000 .* finding", printed)
