@@ -72,7 +72,7 @@ def _ties(outcome: Outcome, series: Sequence[Floats], counts: Ints, names: list[
             return
 
 
-def _means(values: Floats, size: int) -> Floats:
+def batch_means(values: Floats, size: int) -> Floats:
     return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
 
 
@@ -80,7 +80,7 @@ def _correlation(procedure: str, series: Sequence[Floats], sizes: list[int]) -> 
     """In the batches themselves or, since there may be few of those, in their quarters."""
     for parts, harmless in ((1, 0.0), (4, _HARMLESS_IN_QUARTERS)):
         divisible = [(one, size) for one, size in zip(series, sizes, strict=True) if size >= min(parts, 3)]
-        found = [lag_one(_means(one, max(1, size // parts))) for one, size in divisible]
+        found = [lag_one(batch_means(one, max(1, size // parts))) for one, size in divisible]
         if not (found := [(value, error) for value, error in found if error < math.inf]):
             continue
         values, errors = np.array(found).T
@@ -103,7 +103,7 @@ def _correlation(procedure: str, series: Sequence[Floats], sizes: list[int]) -> 
 def _first_stage(names: list[str], series: Sequence[Floats], sizes: list[int], stages: list[int]) -> Doubt | None:
     """Whether it was long enough for its mean to be nearly normal, and its variance typical."""
     for name, one, size, stage in zip(names, series, sizes, stages, strict=True):
-        means, batches = _means(one, size), stage // size
+        means, batches = batch_means(one, size), stage // size
         if batches < 2 or len(means) < batches or not means[:batches].var():
             continue
         skewness = abs(np.mean((means - means.mean()) ** 3)) / means.std() ** 3

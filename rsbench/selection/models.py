@@ -16,6 +16,7 @@ from rsbench.arrays import Floats, Ints
 from rsbench.errors import InputError, RsbenchWarning, SimulatorError
 from rsbench.inputs.sections import suggest
 from rsbench.sampling.seeds import Seed, key_of, label_of
+from rsbench.selection.assumptions import batch_means
 from rsbench.selection.journal import Journal, open_journal
 from rsbench.selection.plan import Plan
 from rsbench.simulators.entries import may_return_replications, tried
@@ -134,7 +135,7 @@ def variance_ratio(series: Sequence[Floats], counts: Ints, best: int) -> float |
     for rival, count in zip(series, counts.tolist(), strict=True):
         length = min(count, counts[best], len(rival), len(series[best]))
         size = max(1, length // 100)  # batches, which serve for correlated runs too
-        pair = np.array([one[: length - length % size].reshape(-1, size).mean(axis=1) for one in (rival, series[best])])
+        pair = np.array([batch_means(one[:length], size) for one in (rival, series[best])])
         if length > 2 and rival is not series[best] and (apart := pair.var(axis=1).sum()):
             ratios.append(float(apart / max((pair[0] - pair[1]).var(), 1e-6 * apart)))
     return statistics.median(ratios) if ratios else None
