@@ -185,8 +185,11 @@ def _simulated(
         try:
             if isinstance(streams, ReplicationStreams):
                 models.try_each_system(plan, streams, resources)
-            runs = isinstance(auto := plan.procedure, Auto) and not auto.on_replications(plan.task)
-            if runs and isinstance(auto, Auto) and (slow := warning_if_slow(streams, auto.floor(plan.task))):
+            if (
+                isinstance(auto := plan.procedure, Auto)
+                and not auto.on_replications(plan.task)
+                and (slow := warning_if_slow(streams, auto.floor(plan.task)))
+            ):
                 warnings.warn(slow, RsbenchWarning, stacklevel=4)
             finding = running.on_streams(plan, streams, samples, request.reader.doubts)
         except KeyboardInterrupt:
