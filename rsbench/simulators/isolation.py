@@ -1,24 +1,21 @@
 """Keeping apart systems that take turns in one process, though their models use global state.
 
 Many models keep their settings in a module's globals, or in a class such as `g`, and draw from the global `random`.
-So each system gets its own value of whatever any of them assigns there, and its own state of the global generators.
+So each system gets its own value of whatever any of them changes there, and its own state of the global generators.
 """
 
-import functools
 import os
 import random
-import sys
 import types
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rsbench.simulators.identity import is_users_own
+from rsbench.simulators.global_state import places_of
+from rsbench.simulators.sequences import SharedSequence
 
 _ABSENT = object()
-_MOST_KEYS = 300  # of a mapping that may hold settings
 _Slot = tuple[int, Any]  # a holder's id, and a key in it
 
 
@@ -27,35 +24,14 @@ def _get(holder: Any, key: Any) -> Any:
 
 
 def _put(holder: Any, key: Any, value: Any) -> None:
-    if value is _ABSENT or _get(holder, key) is value:
+    if _get(holder, key) is value:
         return
-    if isinstance(holder, dict):
+    if value is _ABSENT:
+        holder.pop(key) if isinstance(holder, dict) else delattr(holder, key)
+    elif isinstance(holder, dict):
         holder[key] = value
     else:
         setattr(holder, key, value)
-
-
-def _holders(function: Any) -> Iterator[Any]:
-    """The function's globals, the user's modules that they lead to, and the classes, mappings and objects in those."""
-    while isinstance(function, functools.partial) or hasattr(function, "__wrapped__"):
-        function = function.func if isinstance(function, functools.partial) else function.__wrapped__
-    spaces = [getattr(function, "__globals__", None) or getattr(type(function).__call__, "__globals__", {})]
-    for space in spaces:  # which grows as modules are found
-        yield space
-        for name, value in list(space.items()):
-            if name.startswith("_" if space.get("__name__") == "__main__" else "__"):  # a notebook's history
-                continue
-            kind = value if isinstance(value, type | types.FunctionType) else type(value)
-            home = value if isinstance(value, types.ModuleType) else sys.modules.get(kind.__module__)
-            own = is_users_own(home) or kind.__module__ == space.get("__name__")
-            if own and home is not None and not any(vars(home) is known for known in spaces):
-                spaces.append(vars(home))
-            if (isinstance(value, dict) and len(value) <= _MOST_KEYS) or (own and isinstance(value, type)):
-                yield value
-            elif (own or kind is types.SimpleNamespace) and not isinstance(
-                value, types.ModuleType | types.FunctionType
-            ):
-                yield getattr(value, "__dict__", {})
 
 
 class SharedState:
@@ -64,17 +40,19 @@ class SharedState:
     def __init__(self) -> None:
         self.slots: dict[_Slot, tuple[Any, Any]] = {}  # each with its holder and its first value
         self.systems: list[Surroundings] = []
+        self.sequences: dict[int, SharedSequence] = {}
         self._holders: dict[int, list[Any]] = {}
         self.callers_generators: Any = None
 
     def holders(self, function: Any) -> list[Any]:
         key = id(getattr(function, "__globals__", function))
         if key not in self._holders:
-            self._holders[key] = list({id(one): one for one in _holders(function)}.values())
+            self._holders[key], sequences = places_of(function)
+            self.sequences |= {id(one): SharedSequence(one) for one in sequences if id(one) not in self.sequences}
         return self._holders[key]
 
     def close(self) -> None:
-        """Put back what was there. A count that the models kept, such as of their calls, becomes the total of all."""
+        """Put back what was there. What the models added stays, and a count, such as of calls, becomes their total."""
         for slot, (holder, first) in self.slots.items():
             counts = [one.values[slot] for one in self.systems if slot in one.values]
             rising = [one.rises[slot] for one in self.systems if slot in one.rises]
@@ -82,10 +60,13 @@ class SharedState:
             is_count = (
                 all(type(count) is int for count in [start, *counts]) and min(rising, default=0) > 0 and max(rising) > 1
             )
-            _put(holder, slot[1], start + sum(count - start for count in counts) if is_count else first)
+            kept = next((value for value in (first, *counts) if value is not _ABSENT), _ABSENT)
+            _put(holder, slot[1], start + sum(count - start for count in counts) if is_count else kept)
+        for sequence in self.sequences.values():
+            sequence.close()
         if self.callers_generators:
             _set_generators(self.callers_generators)
-        self.slots, self.systems, self._holders, self.callers_generators = {}, [], {}, None
+        self.slots, self.systems, self.sequences, self._holders, self.callers_generators = {}, [], {}, {}, None
 
 
 def _generators() -> tuple[Any, Any]:
@@ -126,6 +107,8 @@ class Surroundings:
         self._thorough = self._turns <= 4 or self._turns & (self._turns - 1) == 0
         for slot, (holder, first) in self._shared.slots.items():
             _put(holder, slot[1], self.values.get(slot, first))
+        for sequence in self._shared.sequences.values():
+            sequence.enter(self)
         self._entered = {slot: _get(holder, slot[1]) for slot, (holder, _) in self._shared.slots.items()}
         self._before = [dict(one if isinstance(one, dict) else vars(one)) for one in self._holders if self._thorough]
         self._swaps = self._thorough or self.draws_globally or self._seed is not None
@@ -150,9 +133,12 @@ class Surroundings:
         if self._swaps and self._states:
             states = _generators()
             self.draws_globally, self._states = self.draws_globally or states != self._states, states
+        for sequence in self._shared.sequences.values():
+            sequence.leave(self, self._thorough)
         for holder, before in zip(self._holders, self._before, strict=False):
             for key, value in list((holder if isinstance(holder, dict) else vars(holder)).items()):
-                if value is not (old := before.get(key, _ABSENT)) and not str(key).startswith("__"):
+                pythons_own = str(key).startswith("__") or isinstance(value, types.ModuleType)
+                if value is not (old := before.get(key, _ABSENT)) and not pythons_own:
                     self._shared.slots.setdefault((id(holder), key), (holder, old))
                     self._entered.setdefault((id(holder), key), old)
         for slot, old in self._entered.items():
