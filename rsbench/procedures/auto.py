@@ -64,11 +64,11 @@ class Auto(Procedure):
     against_crn = ""
     takes_constraints = True
 
-    min_run_length: Count = Field(
-        MIN_RUN_LENGTH,
+    min_run_length: Count | None = Field(
+        None,
         ge=SHORTEST,
         le=limits.RUN_LENGTH,
-        description="A run within which whatever matters recurs many times. Replications start at 10 unless it is set.",
+        description="A run within which whatever matters recurs many times. By default 10,000, or 10 replications.",
     )
     budget: Count | None = Field(
         None, ge=1, description="The most observations in all. For replications: 200k by default, or 10,000k with δ."
@@ -81,7 +81,8 @@ class Auto(Procedure):
 
     def floor(self, task: Task) -> int:
         """The length of a run at the first look."""
-        return min(self.min_run_length, self.max_run_length, (self.budget or limits.RUN_LENGTH * task.k) // task.k)
+        afforded = self.budget // task.k if self.budget else limits.RUN_LENGTH
+        return min(self.min_run_length or MIN_RUN_LENGTH, self.max_run_length, afforded)
 
     @property
     def relative(self) -> bool:
@@ -110,7 +111,7 @@ class Auto(Procedure):
 
     def run(self, streams: Streams, task: Task) -> Outcome:
         if self.on_replications(task):
-            first_stage = replication_race.FIRST_STAGE if self.min_run_length == MIN_RUN_LENGTH else self.min_run_length
+            first_stage = self.min_run_length or replication_race.FIRST_STAGE
             return replication_race.race(streams, task, first_stage, self.budget, self.max_run_length, self.relative)
         alive, contest = np.arange(task.k), Contest(task)
         first_look = max(SHORTEST, streams.available(alive, self.floor(task)))

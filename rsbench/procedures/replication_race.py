@@ -148,6 +148,7 @@ def race(
 ) -> Outcome:
     total = budget or task.k * max(first_stage, BUDGET_EACH_WITH_DELTA if task.delta else BUDGET_EACH)
     contest, more, over = _Race(streams, task, relative), min(first_stage, total // task.k, max_run_length), False
+    first_look = 0
 
     def room() -> int:
         length = contest.rows.shape[1]
@@ -160,7 +161,7 @@ def race(
     streams.expect(forecast)
     while more and not over:
         contest.lengthen(max(2 - contest.rows.shape[1], 1, streams.available(contest.alive, more)))
-        over = contest.look()
+        first_look, over = first_look or contest.rows.shape[1], contest.look()
         more = min(max(2, math.ceil(GROWTH * contest.rows.shape[1])), room())
     limit = (
         "max_run_length"
@@ -176,5 +177,5 @@ def race(
         could_be_best=~streams.stopped,
         mean_intervals=contest.intervals,
         feasible=contest.feasibility(),
-        first_look=first_stage,
+        first_look=first_look,
     )

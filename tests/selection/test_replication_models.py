@@ -219,3 +219,13 @@ def test_each_look_goes_to_the_workers_as_one_batch(monkeypatch):
     select([model(0), model(0.01), model(0.02)], crn=False, budget=60, jobs=2)
     assert len(batches) > 3
     assert all(names == {"0", "1", "2"} for names in batches)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "first"),
+    [({}, 10), ({"min_run_length": 10_000}, 10_000), ({"min_run_length": 50, "budget": 60}, 30)],
+)
+def test_the_guarantee_names_the_first_look_that_was_taken(parameters, first):
+    answer = select([model(0), model(50)], procedure={"name": "auto", **parameters})
+    assert answer.observations == 2 * first
+    assert f"the first {first:,} replications" in answer.guarantee
