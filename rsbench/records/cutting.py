@@ -9,6 +9,7 @@ from rsbench.errors import InputError
 from rsbench.records import behaviour, headings
 from rsbench.records.behaviour import Shape
 from rsbench.records.roles import Roles
+from rsbench.records.stated_units import unit_in_cell, unit_in_heading
 from rsbench.records.table import Column, Notify
 from rsbench.records.units import Record
 
@@ -93,7 +94,15 @@ class Cutter:
             replications = np.arange(len(values), dtype=np.float64)[kept]
         uneven = self.roles.clock is not None and self.roles.shape(self.roles.clock) != Shape.COUNTER
         timed = self.roles.options.weight == "time" or uneven
-        return Record(name, values[kept], replications, times if timed else None, self.roles.options)
+        unit = self._unit(column, rows)
+        return Record(name, values[kept], replications, times if timed else None, self.roles.options, unit)
+
+    def _unit(self, column: Column, rows: Ints | slice) -> str:
+        """From a column of units, a row of them, or the heading."""
+        for other in self.table.columns if self.roles.by or self.roles.one_series else ():
+            if other.is_text and headings.holds_units(other.name) and other not in self.roles.by:
+                return next((unit_in_cell(other.text(code)) for code in other.values[rows][:1] if code >= 0), "")
+        return unit_in_cell(column.unit) or unit_in_heading(column.name)
 
 
 def _seconds(labels: list[str]) -> Floats:

@@ -21,6 +21,7 @@ names_systems = _heading(
 )
 names_measures = _heading("response|measure|metric|statistic|kpi|key|quantity|variable|output")
 holds_remarks = _heading("(remark|note|comment|unit)s?|status|description")
+holds_units = _heading("units?")
 holds_values = _heading("values?|output|response|result|y")
 counts_replications = _heading(f"(rep|repl|replica|replicate|replication|run|trial|fork|(random|rng)?seed){_NUMBER}")
 may_count_replications = _heading(f"(iter|iteration|batch|episode|experiment|sim|simulation|sample){_NUMBER}")
@@ -41,3 +42,14 @@ is_summary = _heading(
     "(grand|sub)?totals?|sum|mean|average|avg|median|min|minimum|max|maximum|count|n|overall|all"
     "|sd|std|stdev|stddev|standarddeviation|variance|var|se|sem|stderr|halfwidth|ci(95)?|summe|mittelwert|moyenne"
 )
+
+_KINDS_OF_MEASURE = re.compile(
+    r"(?<![a-z])(wait|delay|latency|utili[sz]ation|throughput|cost|profit|revenue|makespan|tardiness|wip|inventory"
+    r"|queue.?len|(?:cycle|flow|lead|response|sojourn).?time|service.?level|fill.?rate|served|occupancy|availability)"
+)
+
+
+def kind_of_measure(heading: str) -> str:
+    """The last word for a common measure in a heading, such as `wait` in `meanWaitingTime`."""
+    words = _KINDS_OF_MEASURE.findall(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower())
+    return re.sub(r"[\W_]", "", words[-1]).replace("z", "s") if words else ""

@@ -30,6 +30,7 @@ class Layout:
     width: int
     numeric: list[int]  # the columns that hold mostly numbers
     first: int  # the place of the first row of data among the sampled rows
+    units: Sequence[str] = ()  # the row of them under the header, if there is one
 
     def name(self, column: int) -> str:
         return self.header[column] if self.header and self.header[column] else f"column {column + 1}"
@@ -130,7 +131,8 @@ def find_layout(path: Path | str, sample: Sequence[Row], has_header: bool | None
         table[first:]
     ):
         names.insert(0, "")  # R leaves the row names without a heading
-    return Layout(names, len(names), [column for column in numeric if column < len(names)], first)
+    units = table[above[-1]] if above and header != above[-1] and holds_units(table[above[-1]]) else ()
+    return Layout(names, len(names), [column for column in numeric if column < len(names)], first, units)
 
 
 def _counts_rows(table: list[list[str]]) -> bool:

@@ -1,5 +1,6 @@
 """A table as a record for each system, with a sentence on how it was understood."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.errors import InputError
+from rsbench.records import comparability
 from rsbench.records.cutting import Cutter
 from rsbench.records.factors import other_factors
 from rsbench.records.files import read_table
@@ -58,7 +60,19 @@ def read_records(
             f"{count:,} in {name}" if not one_series else f"{count:,}" for name, count in cutter.skipped.items()
         )
         notify(f"{table.source}: skipped rows that have no value: {counts}")
-    return Reading(records, _sentence(roles, cutter), list(other_factors(roles, values)))
+    doubts = [*other_factors(roles, values), *_incomparable(roles, records, cutter.skipped)]
+    return Reading(records, _sentence(roles, cutter), doubts)
+
+
+def _incomparable(roles: Roles, records: list[Record], skipped: dict[str, int]) -> Iterator[Doubt]:
+    source = roles.table.source
+    if not (roles.by or roles.options.columns):
+        yield from comparability.of_different_measures(source, [record.name for record in records])
+    for record in [one for one in records if one.name == roles.wanted] or records:
+        name, lost = source if roles.one_series and not roles.by else f"'{record.name}'", skipped[record.name]
+        yield from comparability.of_codes(name, record.values)
+        if lost and record.replications is not None and len(np.unique(record.replications)) == len(record.values):
+            yield from comparability.of_lost_replications(name, len(record.values), lost)
 
 
 def _numbers(table: Table, column: Column) -> Column:

@@ -46,6 +46,8 @@ def read_sheet(sheet: Sheet, options: FileOptions, notify: Notify) -> Table:
             if not (len(text) >= QUICK_FROM and body.add_clean_block(number, text, sheet.delimiter, notation.mark)):
                 body.add_rows(sheet.parse(number, text.split("\n")))
     columns = [builder.column() for builder in body.builders]
+    for column, unit in zip(columns, layout.units, strict=False):
+        column.unit = unit
     return Table(sheet.source, columns, np.frombuffer(body.rows, np.int64), body.overlong)
 
 
@@ -80,7 +82,7 @@ def _find_table(sheet: Sheet, head: list[Row], options: FileOptions, notify: Not
         layout = replace(layout, header=names, width=len(names))
     if layout.header and sample[layout.first :] and holds_units(sample[layout.first][1]):
         notify(f"{sheet.source}: left out row {sample[layout.first][0]}, which holds units")
-        layout = replace(layout, first=layout.first + 1)
+        layout = replace(layout, first=layout.first + 1, units=sample[layout.first][1])
     if not sample[layout.first :]:
         raise InputError(f"{sheet.source}: there are no rows of data under the header")
     if layout.header is None and has_header is not False:

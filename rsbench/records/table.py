@@ -34,6 +34,7 @@ class Column:
     faults: dict[int, tuple[str, str]] = field(default_factory=dict)
     blank: str = ""
     is_time: bool = False  # it held dates or times of day, which are now seconds
+    unit: str = ""  # from a row of units
 
     @property
     def is_text(self) -> bool:

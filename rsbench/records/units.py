@@ -22,6 +22,7 @@ class Record:
     replications: Floats | None = None
     times: Floats | None = None
     options: FileOptions = FileOptions()  # noqa: RUF009
+    unit: str = ""  # of measurement, where the data state it
 
     def sample(self, warmup: int | None, by_time: bool) -> Sample:
         """`warmup` rows are dropped from each replication. None means that the user has not said."""

@@ -14,7 +14,7 @@ from rsbench.selection.answer import MOST_OUTLINES, outline
 from rsbench.selection.models import Execution
 from rsbench.selection.pace import warning_if_slow
 from rsbench.selection.plan import Plan, default_procedure, make_plan, named_procedure, shares_seeds
-from rsbench.selection.recorded import samples_of, with_common_statistic
+from rsbench.selection.recorded import doubts_about_units, samples_of, with_common_statistic
 from rsbench.selection.request import Request, SelectSettings, make_request
 from rsbench.selection.result import Selection
 from rsbench.selection.running import Finding, Watcher
@@ -173,6 +173,7 @@ def _planned(
     systems = models.with_kinds_known(systems, settings.seed, shares_seeds(settings, choice), resources)
     settings = with_common_statistic(settings, systems)
     samples = samples_of(systems, settings.goal)
+    request.reader.doubts += doubts_about_units(systems)
     independent = len(samples) == len(systems) and all(sample.independent for sample in samples.values())
     choice = choice or default_procedure(systems, settings, parameters)
     return make_plan(document, settings, systems, choice, independent), samples

@@ -11,6 +11,7 @@ from rsbench.errors import InputError
 from rsbench.procedures.base import Outcome, Task
 from rsbench.procedures.quantile_mcb import QuantileMCB
 from rsbench.procedures.whole_record import WholeRecord, settled
+from rsbench.records.comparability import of_different_units
 from rsbench.records.roles import ambiguity
 from rsbench.records.units import Record
 from rsbench.selection.plan import Plan
@@ -35,6 +36,10 @@ def with_common_statistic(settings: SelectSettings, systems: Sequence[System]) -
     if len(own) > 1:
         raise InputError(f"statistic: {' and '.join(sorted(own))}: every system must be compared by the same one")
     return settings.model_copy(update={"statistic": own.pop() if own else None})
+
+
+def doubts_about_units(systems: Sequence[System]) -> Iterator[Doubt]:
+    return of_different_units([_record(system) for system in systems if isinstance(system, Recorded)])
 
 
 def samples_of(systems: Sequence[System], goal: str) -> dict[int, Sample]:

@@ -160,4 +160,4 @@ class SystemReader:
             return Function(name, SimulatorSettings.read(self.shared), lambda rng: value, takes_rng=False)
         reading = read_series(name, value, options, self.notify)
         how = reading.read_as.replace("values are in 'value'", "the values are as given")
-        return self._systems(f"'{name}'", Reading([replace(reading.records[0], name=name)], how))[0]
+        return self._systems(f"'{name}'", Reading([replace(reading.records[0], name=name)], how, reading.doubts))[0]
