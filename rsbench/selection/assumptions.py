@@ -11,7 +11,8 @@ from rsbench.doubt import Doubt
 from rsbench.procedures.base import Outcome
 from rsbench.records.behaviour import explained
 from rsbench.selection.plan import Plan
-from rsbench.stats.diagnostics import lag_one
+from rsbench.simulators.system import Simulator
+from rsbench.stats.diagnostics import is_correlated, lag_one, repeats_after
 
 _CHANCE = 0.002  # of a false alarm from each test
 _F_CHANCE = _CHANCE / 10  # nominal, since mildly heavy tails set off the F test far more often than it says
@@ -28,6 +29,7 @@ def doubts_from_output(plan: Plan, outcome: Outcome, series: Sequence[Floats], c
         yield from _ties(outcome, series, counts, names)
     if not procedure.basis:
         return
+    yield from _not_afresh(plan, names, series)
     sizes, stages = (
         None if own is None else np.broadcast_to(own, plan.task.k).tolist()
         for own in (procedure.independent_stretch(outcome, counts), procedure.first_stage(plan.task))
@@ -43,6 +45,22 @@ def doubts_from_output(plan: Plan, outcome: Outcome, series: Sequence[Floats], c
         correlated = not plan.task.independent and _correlation(plan.name, series, sizes)
         if doubt := correlated or (stages and _first_stage(names, series, sizes, stages)):
             yield doubt
+
+
+def _not_afresh(plan: Plan, names: list[str], series: Sequence[Floats]) -> Iterator[Doubt]:
+    """A model that uses its random numbers again, or whose calls go on from one another."""
+    dependent = []
+    for system, name, values in zip(plan.systems, names, series, strict=True):
+        if isinstance(system, Simulator) and len(values) and (period := repeats_after(values)):
+            yield Doubt(f"{name} repeats its first {period:,} values exactly: does it use one seed or trace again?")
+            return
+        if system.per_replication and len(np.unique(values)) > max(10, len(values) / 2):
+            dependent.append(is_correlated(values.argsort().argsort().astype(np.float64)))
+    if dependent and 2 * sum(dependent) >= len(dependent):
+        yield Doubt(
+            "the replications are not independent: each resembles the one before it. Does the model keep something, "
+            "such as a global list of results, from call to call?"
+        )
 
 
 def rows_of_measures(names: Sequence[str], series: Sequence[Floats], lengths: Sequence[int]) -> Iterator[Doubt]:

@@ -1,5 +1,7 @@
 """A live procedure prints its guarantee only on output that looks as it assumes."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -56,3 +58,25 @@ def test_each_guarantee_says_what_its_procedure_gives():
     weighted = answer(name="dudewicz-dalal", **BATCHED)
     assert "weighted mean" in str(weighted)
     assert all(system.plain_mean not in (None, system.mean) for system in weighted.systems)
+
+
+def test_a_run_that_uses_its_numbers_again_is_doubted():
+    def trace(rng, mean):
+        yield from itertools.cycle(rng.normal(mean, 10, 200))
+
+    answer = rsbench.select({"s": {"python": trace, "grid": {"mean": [0, 9]}}}, goal="min", delta=1)
+    assert "repeats its first 200 values" in answer.doubts[0]
+    assert "95%" not in answer.guarantee
+
+
+@pytest.mark.parametrize("cleared", [False, True])
+def test_replications_that_go_on_from_one_another_are_doubted(cleared):
+    def model(mean, waits):
+        def replicate(rng):
+            waits[:] = [*([] if cleared else waits), *rng.normal(mean, 10, 5)]
+            return np.mean(waits)
+
+        return replicate
+
+    answer = rsbench.select([model(0, []), model(50, [])], goal="min", procedure={"name": "auto", "min_run_length": 60})
+    assert ["not independent" in doubt for doubt in answer.doubts] == [True] * (not cleared)
