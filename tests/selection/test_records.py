@@ -192,3 +192,22 @@ def test_records_need_no_compiler():
 
 def test_a_few_equal_differences_are_no_proof():
     assert select([[1, 4, 2], [2, 5, 3]], independent=True).status == "needs_data"
+
+
+def test_time_weighted_levels_keep_the_best_in_a_near_tie():
+    def level(rng, shift):
+        spans = rng.exponential(1, 1500)  # a long stay goes with a high level, which adds 1 to the mean over time
+        values = signal.lfilter([1], [1, -0.7], rng.normal(size=1500)) + spans + shift
+        return pd.DataFrame({"time": np.cumsum(spans) - spans, "level": values})
+
+    rng = np.random.default_rng(0)
+    answers = [select({"best": level(rng, 0), "other": level(rng, 1e-3)}, weight="time").systems[0] for _ in range(300)]
+    assert z_against([one.could_be_best for one in answers], 0.95) > -3
+    assert z_against([one.mean_interval[0] < 2 < one.mean_interval[1] for one in answers], 0.95) > -3
+
+
+def test_a_rival_just_outside_a_relative_delta_is_seldom_chosen():
+    rng = np.random.default_rng(0)
+    answers = [select(list(rng.normal([[10], [11.01]], 2, (2, 12))), delta="10%", independent=True) for _ in range(400)]
+    assert z_against([one.best != "1" for one in answers], 0.95) > -3
+    assert sum(one.best == "0" for one in answers) > len(answers) / 2
