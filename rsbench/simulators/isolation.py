@@ -41,6 +41,7 @@ class SharedState:
         self.slots: dict[_Slot, tuple[Any, Any]] = {}  # each with its holder and its first value
         self.systems: list[Surroundings] = []
         self.sequences: dict[int, SharedSequence] = {}
+        self.changed_sequences: list[SharedSequence] = []
         self._holders: dict[int, list[Any]] = {}
         self.callers_generators: Any = None
 
@@ -62,11 +63,12 @@ class SharedState:
             )
             kept = next((value for value in (first, *counts) if value is not _ABSENT), _ABSENT)
             _put(holder, slot[1], start + sum(count - start for count in counts) if is_count else kept)
-        for sequence in self.sequences.values():
+        for sequence in self.changed_sequences:
             sequence.close()
         if self.callers_generators:
             _set_generators(self.callers_generators)
-        self.slots, self.systems, self.sequences, self._holders, self.callers_generators = {}, [], {}, {}, None
+        self.slots, self.systems, self._holders, self.callers_generators = {}, [], {}, None
+        self.sequences, self.changed_sequences = {}, []
 
 
 def _generators() -> tuple[Any, Any]:
@@ -107,7 +109,7 @@ class Surroundings:
         self._thorough = self._turns <= 4 or self._turns & (self._turns - 1) == 0
         for slot, (holder, first) in self._shared.slots.items():
             _put(holder, slot[1], self.values.get(slot, first))
-        for sequence in self._shared.sequences.values():
+        for sequence in self._shared.changed_sequences:
             sequence.enter(self)
         self._entered = {slot: _get(holder, slot[1]) for slot, (holder, _) in self._shared.slots.items()}
         self._before = [dict(one if isinstance(one, dict) else vars(one)) for one in self._holders if self._thorough]
@@ -133,8 +135,10 @@ class Surroundings:
         if self._swaps and self._states:
             states = _generators()
             self.draws_globally, self._states = self.draws_globally or states != self._states, states
-        for sequence in self._shared.sequences.values():
-            sequence.leave(self, self._thorough)
+        watched = self._shared.sequences.values() if self._thorough else self._shared.changed_sequences
+        for sequence in watched:
+            sequence.leave(self)
+        self._shared.changed_sequences = [sequence for sequence in watched if sequence.changed]
         for holder, before in zip(self._holders, self._before, strict=False):
             for key, value in list((holder if isinstance(holder, dict) else vars(holder)).items()):
                 pythons_own = str(key).startswith("__") or isinstance(value, types.ModuleType)

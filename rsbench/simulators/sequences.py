@@ -3,6 +3,7 @@
 Its contents are swapped, and not the object, since other objects may refer to it.
 """
 
+from operator import is_
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,10 @@ class SharedSequence:
         self._swapped = 0
         self._last: object = None
 
+    @property
+    def changed(self) -> bool:
+        return bool(self._own)
+
     def _read(self) -> list[Any]:
         return list(self._sequence.ravel().tolist() if isinstance(self._sequence, np.ndarray) else self._sequence)
 
@@ -41,7 +46,6 @@ class SharedSequence:
 
     def enter(self, system: object) -> None:
         self._keep_what_came_between_turns()
-        self._last = system
         if self._own:
             self._write(self._own.get(system, self._first))
 
@@ -51,11 +55,12 @@ class SharedSequence:
         if grows and len(self._sequence) > len(self._own.get(self._last, self._first)):
             self._own[self._last] = self._read()
 
-    def leave(self, system: object, thorough: bool) -> None:
-        if not (thorough or self._own) or self._swapped > _MOST_SWAPPED:
+    def leave(self, system: object) -> None:
+        if self._swapped > _MOST_SWAPPED:
             return
+        self._last = system
         before, now = self._own.get(system, self._first), self._read()
-        kept = len(now) >= len(before) and all(map(_same, before, now))
+        kept = len(now) >= len(before) and (all(map(is_, before, now)) or all(map(_same, before, now)))
         if not kept or len(now) > len(before):
             self._only_grew &= kept
             self._only_counted &= len(now) == len(before) and all(

@@ -6,6 +6,7 @@ import textwrap
 import pytest
 
 import rsbench
+from rsbench.simulators.global_state import places_of
 from rsbench.simulators.sequences import SharedSequence
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
@@ -124,7 +125,18 @@ def test_what_is_appended_between_turns_is_not_lost():
     for system in "abab":
         shared.enter(system)
         log.append(system)
-        shared.leave(system, thorough=True)
+        shared.leave(system)
         log.append("outside")
     shared.close()
     assert sorted(log) == [*"aabb", *["outside"] * 4]
+
+
+def test_tables_of_data_are_not_searched_to_their_end_and_hide_no_setting():
+    space = model_of("""
+        TABLES = [[[0.0] for _ in range(300)] for _ in range(300)]
+        P = {"service": {"mean": 0}}
+        def f(rng): ...
+    """)
+    holders, sequences = places_of(space["f"])
+    assert any(holder is space["P"]["service"] for holder in holders)
+    assert len(sequences) < 4000
