@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 from functools import cache, cached_property, update_wrapper
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -28,8 +29,7 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.py_func = function
 
-    def __call__(self, *args: Any, **keywords: Any) -> Any:
-        return self._dispatcher(*args, **keywords)
+    __call__ = property(attrgetter("_dispatcher"))  # a method would add a Python call to every call of a kernel
 
     @property
     def _numba_type_(self) -> Any:
