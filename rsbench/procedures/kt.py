@@ -21,6 +21,7 @@ from rsbench.procedures.screening import h_squared
 from rsbench.streams.base import Streams
 
 _AHEAD = 256  # observations of each system, read at a time
+_GROUPS_AT_ONCE = 500  # so that their observations stay in the processor's cache
 
 
 class KT(ProvedProcedure):
@@ -38,13 +39,14 @@ class KT(ProvedProcedure):
         while len(alive) > 1 and not capped:
             error /= 2
             order = streams.rng.permutation(alive)
-            capped = self._play_round(order, reserve, totals, task.delta, error)
+            for start in range(0, len(order), step := _GROUPS_AT_ONCE * self.group_size):
+                capped |= self._play_groups(order[start : start + step], reserve, totals, task.delta, error)
             alive = alive[~streams.stopped[alive]]
         reserve.give_back(alive)
         means = totals / np.maximum(1, streams.counts)
         return Outcome(int(alive[means[alive].argmin()]), means, capped)
 
-    def _play_round(self, order: Ints, reserve: Reserve, totals: Floats, delta: float, error: float) -> bool:
+    def _play_groups(self, order: Ints, reserve: Reserve, totals: Floats, delta: float, error: float) -> bool:
         """Group j is order[j·g : (j + 1)·g]. Returns whether a run reached its limit."""
         size, streams = self.group_size, reserve.streams
         groups = -(-len(order) // size)
