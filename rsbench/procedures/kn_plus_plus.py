@@ -187,7 +187,7 @@ def _estimate_and_scan(
         target = series[rows[i], before:]
         for t, value in enumerate(block[j]):  # several times faster than numba's slice assignment
             target[t] = value
-    column = 0
+    column = int(np.int64(0))  # for a literal 0, numba would compile `scan` a second time
     while column < block.shape[1]:
         r = before + column + 1
         if r == schedule[DUE]:
