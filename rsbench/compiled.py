@@ -55,7 +55,8 @@ class _Kernel:
         except (RuntimeError, OSError):  # neither the package's folder nor the user's cache can be written
             return numba.njit(**_OPTIONS)(self.py_func)
         dispatcher._cache = _ForgivingCache(dispatcher._cache)
-        dispatcher.compile = _one_process_at_a_time(dispatcher.compile, Path(dispatcher._cache.cache_path))
+        lock = Path(dispatcher._cache.cache_path) / f"{self.py_func.__module__}.{self.py_func.__name__}.lock"
+        dispatcher.compile = _one_process_at_a_time(dispatcher.compile, lock)
         return dispatcher
 
 
@@ -106,22 +107,16 @@ def _announce(folder: Path) -> None:
     print("Compiling the inner loops, which takes some seconds. Later runs will reuse them.", file=sys.stderr)
 
 
-@cache
-def _lock(folder: Path) -> Any:
-    import filelock
-
-    return filelock.FileLock(folder / "rsbench-compiling.lock", timeout=120)
-
-
-def _one_process_at_a_time(compile_: Callable[..., Any], folder: Path) -> Callable[..., Any]:
-    """So that workers which start together compile each kernel once, and the others then find it in the cache."""
+def _one_process_at_a_time(compile_: Callable[..., Any], lock: Path) -> Callable[..., Any]:
+    """So that workers which start together compile each kernel once, though different ones side by side."""
 
     def locked(signature: Any) -> Any:
+        import filelock
         from numba.core.compiler_lock import global_compiler_lock
 
         with global_compiler_lock, contextlib.ExitStack() as stack:
             with contextlib.suppress(OSError, NotImplementedError):  # without the lock, work is only repeated
-                stack.enter_context(_lock(_shared_folder(folder)))
+                stack.enter_context(filelock.FileLock(lock, timeout=120))
             return compile_(signature)
 
     return locked

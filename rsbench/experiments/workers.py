@@ -15,7 +15,10 @@ Job = tuple[list[Cell], range]  # cells that have work in common, or one alone, 
 
 
 def make_jobs(pending: Iterable[tuple[Cell, range]]) -> list[Job]:
-    """Early replications come first, so that a partial run has some of every cell."""
+    """Early replications come first, so that a partial run has some of every cell.
+
+    Each procedure's first job comes before the rest, so that workers compile their kernels side by side.
+    """
     jobs: dict[object, Job] = {}
     common: dict[str, object] = {}
     for cell, chunk in pending:
@@ -23,7 +26,8 @@ def make_jobs(pending: Iterable[tuple[Cell, range]]) -> list[Job]:
             work = cell.procedure.build().common_work()
             common[cell.id] = cell.id if work is None else (cell.problem_id, cell.procedure.name, work)
         jobs.setdefault((common[cell.id], chunk), ([], chunk))[0].append(cell)
-    return sorted(jobs.values(), key=lambda job: job[1].start)
+    firsts = {job[0][0].procedure.name: id(job) for job in reversed(jobs.values())}.values()
+    return sorted(jobs.values(), key=lambda job: (job[1].start, id(job) not in firsts))
 
 
 def compute_chunk(cells: list[Cell], chunk: range) -> list[bytes]:
