@@ -99,8 +99,10 @@ def _shared_folder(folder: Path) -> Path:
 
 @cache
 def _announce(folder: Path) -> None:
+    import filelock
+
     marker = folder / "rsbench-announced"
-    with contextlib.suppress(OSError):
+    with contextlib.suppress(OSError, NotImplementedError), filelock.FileLock(f"{marker}.lock", timeout=5):
         if marker.exists() and time.time() - marker.stat().st_mtime < _QUIET_SECONDS:
             return
         marker.touch()

@@ -34,3 +34,14 @@ def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path):
     path.unlink()
     path.mkdir()  # which stops even root
     assert call(tmp_path)
+
+
+def test_processes_that_compile_together_say_so_once(tmp_path):
+    code = "import pathlib, rsbench.compiled as c; print(flush=True); input(); c._announce(pathlib.Path())"
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    processes = [subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, bufsize=0, **pipes) for _ in range(4)]
+    for process in processes:
+        process.stdout.readline()
+    for process in processes:
+        process.stdin.write(b"\n")
+    assert sum(b"Compiling" in process.communicate()[1] for process in processes) == 1
