@@ -12,7 +12,7 @@ from rsbench.procedures.base import Outcome
 from rsbench.records.behaviour import explained
 from rsbench.selection.plan import Plan
 from rsbench.simulators.system import Simulator
-from rsbench.stats.diagnostics import is_correlated, lag_one, repeats_after
+from rsbench.stats.diagnostics import centred_ranks, is_correlated, lag_one, repeats_after
 
 _CHANCE = 0.002  # of a false alarm from each test
 _F_CHANCE = _CHANCE / 10  # nominal, since mildly heavy tails set off the F test far more often than it says
@@ -55,7 +55,7 @@ def _not_afresh(plan: Plan, names: list[str], series: Sequence[Floats]) -> Itera
             yield Doubt(f"{name} repeats its first {period:,} values exactly: does it use one seed or trace again?")
             return
         if system.per_replication and len(np.unique(values)) > max(10, len(values) / 2):
-            dependent.append(is_correlated(values.argsort().argsort().astype(np.float64)))
+            dependent.append(is_correlated(centred_ranks(values)))
     if dependent and 2 * sum(dependent) >= len(dependent):
         yield Doubt(
             "the replications are not independent: each resembles the one before it. Does the model keep something, "

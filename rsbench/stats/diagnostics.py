@@ -27,7 +27,7 @@ def is_correlated(values: Floats, score: float = PLAIN) -> bool:
     return correlation > score * error
 
 
-def _ranks(values: Floats) -> Floats:
+def centred_ranks(values: Floats) -> Floats:
     ordered = np.sort(values)
     return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") - len(values)) / 2
 
@@ -40,7 +40,7 @@ def has_trend(means: Floats) -> bool:
     """
     if len(means) < 16 or means.min() == means.max():
         return False
-    ranks, deviations = _ranks(means), means - means.mean()
+    ranks, deviations = centred_ranks(means), means - means.mean()
     return (
         _explains(np.linspace(-1.0, 1.0, len(means), dtype=np.float64), ranks, _LINE_RATIO)
         or _explains(_best_step(ranks), ranks, _STEP_RATIO)
@@ -64,7 +64,7 @@ def _explains(shape: Floats, deviations: Floats, ratio: float) -> bool:
 
 def is_periodic(means: Floats) -> bool:
     """Whether the batch means go far from where they were, and come back, at least twice over."""
-    ranks = _ranks(means)
+    ranks = centred_ranks(means)
     lags = range(1, len(means) // 2 + 1)
     distances = np.array([np.mean((ranks[lag:] - ranks[:-lag]) ** 2) for lag in lags]) / (2 * ranks.var() or 1)
     return bool(((np.maximum.accumulate(distances) > 1.4) & (distances < 0.3)).any())
