@@ -14,7 +14,7 @@ from rsbench.simulators.identity import is_users_own
 
 _MOST_KEYS, _MOST_ITEMS = 300, 10_000  # of a mapping or list that is searched, and of a list or array that is watched
 _MOST_SEARCHED = 3000  # objects within others, nearest first, so that tables of data cost little. Modules always are
-_PYTHONS_OWN, _NOTEBOOKS_HISTORY = re.compile("__"), re.compile("_|(In|Out)$")
+_PYTHONS_OWN, _NOTEBOOKS_HISTORY = re.compile("__"), re.compile(r"__|(_i*\d*|_[iod]h|In|Out)$")
 
 
 def places_of(function: Any) -> tuple[list[Any], list[Any]]:

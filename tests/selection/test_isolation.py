@@ -64,6 +64,7 @@ PLACES = {
     "a list": ("P = [0.0]", "P[0]"),
     "an array": ("P = np.full((2, 2), np.nan)", "P[1, 0]"),
     "a view of an array": ("P = np.zeros(4); V = P[::2]", "V[1]"),
+    "a private name in a script": ("_P = {'mean': 0}", "_P['mean']"),
     "a list of lists": ("P = [[0, 0], [0, 0]]", "P[1][0]"),
     "a nested mapping": ("P = {'service': {'mean': 0}}", "P['service']['mean']"),
     "a mapping in a class": ("class g: params = {'mean': 0}", "g.params['mean']"),
