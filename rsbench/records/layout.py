@@ -12,15 +12,13 @@ from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.records.numerals import is_number
 from rsbench.records.rows import Row
+from rsbench.records.stated_units import is_known_unit
 from rsbench.records.table import MISSING, Notify
 
 _MISSING = re.compile(r"na|n/a|nan|null|none|[-+]?inf(inity)?|-+|\?|#[\w/]+[!?]?", re.IGNORECASE)
 _WHOLE = re.compile(r"\d+")
 _UNIT = re.compile(r"[(\[].*[)\]]")
-_UNITS = {
-    *("ns", "us", "µs", "ms", "s", "sec", "secs", "seconds", "min", "mins", "minutes", "h", "hr", "hours", "days"),
-    *("%", "#", "-", "$", "€", "£", "count", "units", "pcs", "m", "mm", "km", "kg", "kw", "kwh", "mb", "1/s", "1/h"),
-}
+_OTHER_UNITS = {"#", "-", "count", "units", "pcs", "m"}  # which in a heading could be part of a name
 _PREAMBLE = 30  # the rows in which a header is looked for
 
 
@@ -161,15 +159,19 @@ def _names_columns(row: list[str], numeric: list[int]) -> bool:
     return all(row[column] and not is_number(row[column]) for column in named)
 
 
+def _is_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(cell)) or cell.lower() in _OTHER_UNITS or is_known_unit(cell)
+
+
 def holds_units(cells: list[str]) -> bool:
     """Units under some columns, and a dash or nothing under the rest."""
     words = [cell.strip() for cell in cells if cell.strip() not in ("", "-")]
-    return bool(words) and all(_UNIT.fullmatch(word) or word.lower() in _UNITS for word in words)
+    return bool(words) and all(map(_is_unit, words))
 
 
 def _is_units(row: list[str], numeric: list[int]) -> bool:
     cells = [row[column] for column in numeric if row[column]]
-    return all(_UNIT.fullmatch(cell) or cell.lower() in _UNITS for cell in cells) or len(set(cells)) < len(cells)
+    return all(map(_is_unit, cells)) or len(set(cells)) < len(cells)
 
 
 def _is_numeric_header(table: list[list[str]], numeric: list[int]) -> bool:

@@ -7,7 +7,7 @@ _SPELLINGS = {
     "µs": "us μs microsecond",
     "ms": "msec millisecond",
     "s": "sec second",
-    "min": "minute",
+    "min": "min minute",
     "h": "hr hour",
     "days": "day",
     "%": "pct percent",
@@ -31,8 +31,13 @@ def unit_in_cell(text: str) -> str:
     return "/".join(_KNOWN.get(part, part) for part in parts)
 
 
+def is_known_unit(text: str) -> bool:
+    """In any spelling, alone or in a rate."""
+    return any(part in _SPELLINGS for part in unit_in_cell(text).split("/"))
+
+
 def unit_in_heading(heading: str) -> str:
     """Only a known unit or a rate, since other words there tell designs apart."""
     found = _AT_THE_END.fullmatch(heading)
-    unit = unit_in_cell(found[1] or found[2]) if found else ""
-    return unit if any(part in _SPELLINGS for part in unit.split("/")) else ""
+    text = found[1] or found[2] if found else ""
+    return unit_in_cell(text) if is_known_unit(text) else ""

@@ -27,6 +27,13 @@ def test_units_that_differ_are_doubted(write, head):
     assert_doubted(select(write("out.csv", f"{head}\n{ROWS}")), "in ms and")
 
 
+@pytest.mark.parametrize("units", ["msec,seconds", "ms/op,s/op", "ms,mins"])
+def test_a_row_of_units_in_any_known_spelling_is_not_taken_for_the_names(write, units):
+    answer = select(write("out.csv", f"a,b\n{units}\n{ROWS}"))
+    assert [system.name for system in answer.systems] == ["a", "b"]
+    assert_doubted(answer, "'a' in ms")
+
+
 def test_so_are_units_in_a_column_or_in_the_headings_of_two_files(write):
     long = pd.DataFrame({"design": ["a"] * 40 + ["b"] * 40, "score": [*A, *B], "unit": ["ms/op"] * 40 + ["s/op"] * 40})
     assert_doubted(select(long), "'a' in ms/op and 'b' in s/op")
