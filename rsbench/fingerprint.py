@@ -10,7 +10,7 @@ _COMPUTING_MODULES = (
     "compiled.py",
     "doubt.py",
     "limits.py",
-    "records/units.py",
+    "records/record.py",
     "inputs/quantities.py",
     "experiments/replication.py",
     "experiments/scoring.py",
@@ -18,7 +18,7 @@ _COMPUTING_MODULES = (
 
 
 def computing_files() -> list[Path]:
-    packages = [path for name in _COMPUTING_PACKAGES for path in sorted((_PACKAGE / name).glob("*.py"))]
+    packages = [path for name in _COMPUTING_PACKAGES for path in sorted((_PACKAGE / name).rglob("*.py"))]
     return [*(_PACKAGE / name for name in _COMPUTING_MODULES), *packages]
 
 

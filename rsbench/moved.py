@@ -1,13 +1,27 @@
-"""Modules under the names that they were released with. Each is imported only when a program asks for it."""
+"""Modules, functions and classes under the names that they were released with.
+
+Each is imported only when a program asks for it. Names here leave out the leading `rsbench.`.
+"""
 
 import importlib
 import importlib.abc
 import importlib.machinery
 import sys
 import types
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
-# A released name, and the modules that now hold what it held.
-MOVED = {
+_FAMILIES = {
+    "defaults": "auto whole_record",
+    "steady_state": "batch_mcb bwm dudewicz_dalal kn_plus_plus qin qin_select quantile_mcb regenerative_mcb",
+    "indifference_zone": "doubling kn kt nsgs paulson rinott",
+    "fixed_budget": "equal halving ocba",
+    "parts": "biz budgeted evidence independent reserve screening suitability two_stage",
+}
+
+# A released module, and the modules that now hold what it held. It may still exist, and have lost only some names.
+MOVED: dict[str, list[str]] = {
     "systems": [],
     "systems.seeds": ["sampling.seeds"],
     "systems.variates": ["sampling.variates"],
@@ -22,20 +36,74 @@ MOVED = {
     "systems.recorded.roles": ["records.roles", "records.shortcuts"],
     "experiments.files": ["files"],
     "reports.tables": ["rendering.tables"],
+    "procedures": [],
+    **{
+        f"procedures.{name}": [f"procedures.{family}.{name}"]
+        for family, names in _FAMILIES.items()
+        for name in names.split()
+    },
+    "procedures.replication_race": ["procedures.defaults.auto_replications"],
+    "records.units": ["records.record"],
+    "simulators.entries": ["simulators.grids"],
+    "selection.plot": ["selection.views.plot"],
+    "selection.wording": ["selection.views.text"],
 }
 
+# A released function, class or constant whose own name has changed. Its module must be in MOVED.
+RENAMED: dict[str, str] = {}
 
-class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    def find_spec(self, name: str, *_: object, **__: object) -> importlib.machinery.ModuleSpec | None:
-        if name.startswith("rsbench.") and name.removeprefix("rsbench.") in MOVED:
-            return importlib.machinery.ModuleSpec(name, self, is_package=True)
-        return None
+
+def _imported(name: str) -> types.ModuleType:
+    return importlib.import_module(f"rsbench.{name}")
+
+
+def _find(module: str, name: str) -> Any:
+    """What `name` was in the released `module`, which no longer defines it."""
+    released = f"{module}.{name}"
+    if released in RENAMED:
+        home, _, new_name = RENAMED[released].rpartition(".")
+        return getattr(_imported(home), new_name)
+    if released in MOVED:
+        return _imported(released)
+    if not name.startswith("__"):
+        for home in MOVED[module]:
+            if hasattr(_imported(home), name):
+                return getattr(_imported(home), name)
+    raise AttributeError(f"module 'rsbench.{module}' has no attribute '{name}'")
+
+
+class _Loader(importlib.abc.Loader):
+    """Loads the module's file with `own_loader` if it still has one, and adds the names that have left it."""
+
+    def __init__(self, own_loader: importlib.abc.Loader | None) -> None:
+        self._own_loader = own_loader
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(vars(self).get("_own_loader"), name)  # such as get_source, for tracebacks
 
     def exec_module(self, module: types.ModuleType) -> None:
-        for home in reversed(MOVED[module.__name__.removeprefix("rsbench.")]):
-            contents = vars(importlib.import_module(f"rsbench.{home}"))
-            vars(module).update({name: value for name, value in contents.items() if not name.startswith("__")})
+        name = module.__name__.removeprefix("rsbench.")
+        if self._own_loader:
+            self._own_loader.exec_module(module)
+        else:
+            for home in reversed(MOVED[name]):
+                contents = vars(_imported(home))
+                vars(module).update({key: value for key, value in contents.items() if not key.startswith("__")})
+        vars(module).setdefault("__getattr__", partial(_find, name))
+
+
+class _Finder(importlib.abc.MetaPathFinder):
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: types.ModuleType | None = None
+    ) -> importlib.machinery.ModuleSpec | None:
+        if not name.startswith("rsbench.") or name.removeprefix("rsbench.") not in MOVED:
+            return None
+        spec = importlib.machinery.PathFinder.find_spec(name, path)
+        if spec is None or spec.loader is None:  # the latter is a folder that holds only stale bytecode
+            return importlib.machinery.ModuleSpec(name, _Loader(None), is_package=True)
+        spec.loader = _Loader(spec.loader)
+        return spec
 
 
 def install() -> None:
-    sys.meta_path.append(_Finder())
+    sys.meta_path.insert(0, _Finder())

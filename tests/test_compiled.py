@@ -8,7 +8,7 @@ import pytest
 
 from rsbench.compiled import ANNOUNCE
 
-CODE = "from rsbench.procedures.screening import h_squared; print(round(h_squared(0.25, 2), 6))"
+CODE = "from rsbench.procedures.parts.screening import h_squared; print(round(h_squared(0.25, 2), 6))"
 
 
 def call(cache):

@@ -107,7 +107,7 @@ def select(files: tuple[str, ...], parameters: tuple[str, ...], style: str, plot
     _print(selection, style)
     if plot:
         from rsbench.files import write_atomically
-        from rsbench.selection import plot as plotting
+        from rsbench.selection.views import plot as plotting
 
         write_atomically(plot, plotting.plot(selection, plot.suffix.lower()[1:]))
     raise click.exceptions.Exit(0 if selection.status == "selected" else UNDECIDED)

@@ -18,8 +18,8 @@ from rsbench.inputs.sections import Section, suggest, without_definitions
 from rsbench.inputs.sweeps import expand, require_few
 from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.procedures.base import Procedure, Task
+from rsbench.procedures.parts.suitability import are_independent, read_limits, require_cycles, require_task
 from rsbench.procedures.registry import NamedProcedure
-from rsbench.procedures.suitability import are_independent, read_limits, require_cycles, require_task
 from rsbench.processes.models import PROCESS_KEYS
 from rsbench.simulators.system import System
 from rsbench.stats.constants import require_confidence

@@ -16,7 +16,8 @@ from rsbench.inputs.parameters import Count, Delta, Goal, Number, Parameters, Sh
 from rsbench.inputs.sections import Section
 from rsbench.inputs.sweeps import expand, require_few, swept_keys
 from rsbench.processes.models import PROCESS_KEYS, Process, find_process
-from rsbench.simulators.entries import may_return_replications, read_system, system_entries, tried
+from rsbench.simulators.entries import may_return_replications, read_system, tried
+from rsbench.simulators.grids import system_entries
 from rsbench.simulators.isolation import SharedState
 from rsbench.simulators.measures import chosen_measure
 from rsbench.simulators.system import BuiltIn, Program, PythonModel, Simulator, System

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rsbench.doubt import Doubt
-from rsbench.procedures.evidence import Evidence
+from rsbench.procedures.parts.evidence import Evidence
 from rsbench.stats import diagnostics
 from rsbench.stats.long_run import spread_of
 

@@ -7,7 +7,7 @@ import numpy as np
 from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.records import headings
-from rsbench.records.units import Record
+from rsbench.records.record import Record
 
 _CODES = (-1.0, *(sign * (10.0**digits - 1) for digits in range(1, 10) for sign in (-1, 1) if sign < 0 or digits > 2))
 _FEWEST_LEVELS = 5  # of the other values; with fewer, a code may be one outcome among them

@@ -8,10 +8,10 @@ from rsbench.arrays import Floats, Ints
 from rsbench.errors import InputError
 from rsbench.records import behaviour, headings
 from rsbench.records.behaviour import Shape
+from rsbench.records.record import Record
 from rsbench.records.roles import Roles
 from rsbench.records.stated_units import unit_in_cell, unit_in_heading
 from rsbench.records.table import Column, Notify
-from rsbench.records.units import Record
 
 
 class Cutter:

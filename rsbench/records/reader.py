@@ -14,9 +14,9 @@ from rsbench.records.cutting import Cutter
 from rsbench.records.factors import other_factors
 from rsbench.records.files import read_table
 from rsbench.records.options import FileOptions
+from rsbench.records.record import Record
 from rsbench.records.roles import Roles
 from rsbench.records.table import Column, Notify, Table
-from rsbench.records.units import Record
 
 
 @dataclass

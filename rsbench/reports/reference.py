@@ -11,8 +11,8 @@ from rsbench.experiments.problems import ProblemSettings
 from rsbench.experiments.shipped import shipped_configs
 from rsbench.inputs.parameters import Parameters
 from rsbench.inputs.yaml_reader import read_yaml
+from rsbench.procedures.parts.suitability import ConstraintSettings
 from rsbench.procedures.registry import PROCEDURES
-from rsbench.procedures.suitability import ConstraintSettings
 from rsbench.processes.models import PROCESSES
 from rsbench.records import FileOptions
 from rsbench.rendering.tables import Table

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from rsbench.errors import RsbenchWarning
-from rsbench.procedures.auto import Auto
 from rsbench.procedures.base import Procedure
+from rsbench.procedures.defaults.auto import Auto
 from rsbench.selection import models, running
 from rsbench.selection.answer import MOST_OUTLINES, outline
 from rsbench.selection.models import Execution

@@ -9,12 +9,12 @@ from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.inputs.parameters import is_percentage
 from rsbench.inputs.sections import Section, suggest
-from rsbench.procedures.auto import Auto
 from rsbench.procedures.base import Procedure, Task
-from rsbench.procedures.quantile_mcb import QuantileMCB
+from rsbench.procedures.defaults.auto import Auto
+from rsbench.procedures.defaults.whole_record import WholeRecord
+from rsbench.procedures.parts.suitability import are_independent, read_limits, require_cycles, require_task
 from rsbench.procedures.registry import NamedProcedure
-from rsbench.procedures.suitability import are_independent, read_limits, require_cycles, require_task
-from rsbench.procedures.whole_record import WholeRecord
+from rsbench.procedures.steady_state.quantile_mcb import QuantileMCB
 from rsbench.records.options import percentile_of
 from rsbench.selection.request import Request, SelectSettings
 from rsbench.simulators.system import Recorded, System

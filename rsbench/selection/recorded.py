@@ -9,11 +9,11 @@ from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.errors import InputError
 from rsbench.procedures.base import Outcome, Task
-from rsbench.procedures.quantile_mcb import QuantileMCB
-from rsbench.procedures.whole_record import WholeRecord, settled
+from rsbench.procedures.defaults.whole_record import WholeRecord, settled
+from rsbench.procedures.steady_state.quantile_mcb import QuantileMCB
 from rsbench.records.comparability import of_different_units
+from rsbench.records.record import Record
 from rsbench.records.roles import ambiguity
-from rsbench.records.units import Record
 from rsbench.selection.plan import Plan
 from rsbench.selection.request import SelectSettings
 from rsbench.simulators.system import Recorded, System

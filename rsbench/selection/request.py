@@ -15,7 +15,7 @@ from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.records import FileOptions
 from rsbench.records.options import Statistic
 from rsbench.selection.systems import SystemReader
-from rsbench.simulators.entries import system_entries
+from rsbench.simulators.grids import system_entries
 from rsbench.simulators.settings import SimulatorSettings
 from rsbench.simulators.system import System
 

@@ -1,7 +1,7 @@
 """What `select` returns."""
 
 from rsbench.selection.answer import Answer, Status, SystemResult
-from rsbench.selection.wording import describe
+from rsbench.selection.views.text import describe
 
 __all__ = ["Selection", "Status", "SystemResult"]
 

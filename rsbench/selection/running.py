@@ -11,13 +11,14 @@ from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.errors import RsbenchError
 from rsbench.procedures.base import Outcome
+from rsbench.procedures.defaults.whole_record import WholeRecord
 from rsbench.procedures.registry import PROCEDURES
-from rsbench.procedures.whole_record import WholeRecord
 from rsbench.sampling.seeds import Seed, key_of
-from rsbench.selection import answering, models, recorded, wording
+from rsbench.selection import answering, models, recorded
 from rsbench.selection.answer import Status, SystemResult
 from rsbench.selection.assumptions import doubts_from_output, rows_of_measures
 from rsbench.selection.plan import Plan
+from rsbench.selection.views import text as wording
 from rsbench.simulators.generators import describe_exception
 from rsbench.simulators.replications import Resources
 from rsbench.simulators.system import stream_opener

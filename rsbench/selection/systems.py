@@ -18,7 +18,8 @@ from rsbench.records.table import Table
 from rsbench.records.tidying import tidied
 from rsbench.selection.arrays import read_series
 from rsbench.simulators.calls import with_arguments
-from rsbench.simulators.entries import on_grid, read_system
+from rsbench.simulators.entries import read_system
+from rsbench.simulators.grids import on_grid
 from rsbench.simulators.settings import SimulatorSettings, UserSettings
 from rsbench.simulators.system import Function, Recorded, System
 

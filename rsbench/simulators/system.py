@@ -12,7 +12,7 @@ import numpy as np
 from rsbench.arrays import Floats
 from rsbench.processes.models import Process
 from rsbench.processes.streams import ProcessSource, ProcessStreams
-from rsbench.records.units import Record
+from rsbench.records.record import Record
 from rsbench.sampling.seeds import Seed, digest
 from rsbench.simulators.calls import Call, with_arguments
 from rsbench.simulators.generators import GeneratorSource

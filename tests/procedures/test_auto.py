@@ -10,7 +10,7 @@ import rsbench
 from rsbench.experiments.config import load_experiment
 from rsbench.experiments.replication import Replicator
 from rsbench.procedures import Auto, Task
-from rsbench.procedures.biz import Contest
+from rsbench.procedures.parts.biz import Contest
 from rsbench.processes.models import AR1, MM1, Bernoulli, Normal
 from rsbench.selection import pace
 from tests.helpers import ROOT, decide, process_streams, replicate, z_against

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import rsbench
 from rsbench.procedures import BWM
-from rsbench.procedures.bwm import _confirmed
+from rsbench.procedures.steady_state.bwm import _confirmed
 from rsbench.stats.mirrored_bootstrap import CyclePool
 from tests import twins
 from tests.helpers import decide, replicate

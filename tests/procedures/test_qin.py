@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from rsbench.procedures import QINInterval, QINSelect, Task
-from rsbench.procedures.qin import schedule
+from rsbench.procedures.steady_state.qin import schedule
 from rsbench.processes.models import AR1, Exponential, Normal
 from rsbench.stats import chi_square_normality, von_neumann
 from tests import twins

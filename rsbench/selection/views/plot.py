@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from rsbench.rendering.drawing import look, style
 from rsbench.selection.answer import Answer, SystemResult
-from rsbench.selection.wording import headline
+from rsbench.selection.views.text import headline
 
 _MOST_SYSTEMS, _MOST_SERIES = 40, 8
 

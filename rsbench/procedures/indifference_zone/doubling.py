@@ -24,7 +24,7 @@ from rsbench.procedures.base import (
     require_few_pairs,
     require_first_stage,
 )
-from rsbench.procedures.independent import variances_of_differences
+from rsbench.procedures.parts.independent import variances_of_differences
 from rsbench.stats.quantiles import t_quantile
 from rsbench.streams.base import Streams
 

@@ -12,7 +12,7 @@ from pydantic import Field
 from rsbench.arrays import Floats, Ints
 from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Claim, Outcome, Procedure, Task, require_first_stage
-from rsbench.procedures.two_stage import (
+from rsbench.procedures.parts.two_stage import (
     OWN_VARIANCES,
     ChiSquareEstimator,
     batched_first_stage,

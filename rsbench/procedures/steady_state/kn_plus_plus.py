@@ -19,8 +19,8 @@ from pydantic import Field
 from rsbench.arrays import Floats, Ints
 from rsbench.compiled import kernel
 from rsbench.procedures.base import Outcome, RunLimit, Task
-from rsbench.procedures.kn import KNPlus
-from rsbench.procedures.screening import Race, h_squared, scan
+from rsbench.procedures.indifference_zone.kn import KNPlus
+from rsbench.procedures.parts.screening import Race, h_squared, scan
 from rsbench.stats.estimators import ESTIMATORS, OVERLAPPING, add_batches, degrees_of_freedom, from_tally
 from rsbench.stats.lag_products import LagProducts
 from rsbench.stats.rebatching import tally_sizes

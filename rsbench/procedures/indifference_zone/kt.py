@@ -15,9 +15,9 @@ from rsbench.arrays import Flags, Floats, Ints
 from rsbench.compiled import kernel
 from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Outcome, Task
-from rsbench.procedures.independent import ProvedProcedure
-from rsbench.procedures.reserve import Reserve
-from rsbench.procedures.screening import h_squared
+from rsbench.procedures.parts.independent import ProvedProcedure
+from rsbench.procedures.parts.reserve import Reserve
+from rsbench.procedures.parts.screening import h_squared
 from rsbench.streams.base import Streams
 
 _AHEAD = 256  # observations of each system, read at a time

@@ -22,9 +22,9 @@ from rsbench.compiled import kernel
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Outcome, Task, require_first_stage
-from rsbench.procedures.budgeted import BudgetedProcedure
-from rsbench.procedures.independent import variances_of
-from rsbench.procedures.reserve import Reserve
+from rsbench.procedures.parts.budgeted import BudgetedProcedure
+from rsbench.procedures.parts.independent import variances_of
+from rsbench.procedures.parts.reserve import Reserve
 from rsbench.streams.base import Streams
 
 # Floors, as shares of the mean variance so that the unit does not matter. A tie would divide by zero. A variance of

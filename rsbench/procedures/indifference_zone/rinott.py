@@ -7,8 +7,8 @@ Statistics, Theory and Methods A7, 799–811.
 """
 
 from rsbench.procedures.base import Claim, Outcome, Task
-from rsbench.procedures.independent import ProvedProcedure, variances_of
-from rsbench.procedures.two_stage import OWN_VARIANCES, FirstStage, precision_of, required_lengths, second_stage
+from rsbench.procedures.parts.independent import ProvedProcedure, variances_of
+from rsbench.procedures.parts.two_stage import OWN_VARIANCES, FirstStage, precision_of, required_lengths, second_stage
 from rsbench.stats.constants import rinott
 from rsbench.stats.mcb import mcb_intervals
 from rsbench.streams.base import Streams

@@ -1,6 +1,6 @@
 """`auto`: sequential selection that needs no tuning. Its guarantee is empirical; docs/auto.md has the evidence.
 
-Independent replications go to `replication_race`. For runs, all survivors go to one length, and at each look:
+Independent replications go to `auto_replications`. For runs, all survivors go to one length, and at each look:
 
 1. Leave out a warm-up, if some run starts atypically.
 2. Estimate the variance of each system's mean from its own batch means, and be cautious where they are skewed.
@@ -21,7 +21,6 @@ from rsbench import limits
 from rsbench.arrays import Flags, Floats, Ints
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
-from rsbench.procedures import replication_race
 from rsbench.procedures.base import (
     EMPIRICAL,
     Claim,
@@ -33,7 +32,8 @@ from rsbench.procedures.base import (
     require_budget,
     require_first_stage,
 )
-from rsbench.procedures.biz import Contest
+from rsbench.procedures.defaults import auto_replications
+from rsbench.procedures.parts.biz import Contest
 from rsbench.stats.long_run import cosine_terms, mser
 from rsbench.streams.base import Streams
 
@@ -111,8 +111,8 @@ class Auto(Procedure):
 
     def run(self, streams: Streams, task: Task) -> Outcome:
         if self.on_replications(task):
-            first_stage = self.min_run_length or replication_race.FIRST_STAGE
-            return replication_race.race(streams, task, first_stage, self.budget, self.max_run_length, self.relative)
+            first_stage = self.min_run_length or auto_replications.FIRST_STAGE
+            return auto_replications.race(streams, task, first_stage, self.budget, self.max_run_length, self.relative)
         alive, contest = np.arange(task.k), Contest(task)
         first_look = max(SHORTEST, streams.available(alive, self.floor(task)))
         streams.expect(lambda: np.full(task.k, first_look))

@@ -16,7 +16,7 @@ from rsbench.arrays import Floats, Ints
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count, Number, spelled
 from rsbench.procedures.base import Claim, Outcome, Procedure, Task, Width, require_first_stage
-from rsbench.procedures.two_stage import (
+from rsbench.procedures.parts.two_stage import (
     OWN_VARIANCES,
     ChiSquareEstimator,
     FirstStage,

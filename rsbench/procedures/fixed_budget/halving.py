@@ -11,7 +11,7 @@ Karnin, Z., T. Koren and O. Somekh (2013), known here only through that code.
 import numpy as np
 
 from rsbench.procedures.base import Outcome, Task, leader
-from rsbench.procedures.budgeted import BudgetedProcedure
+from rsbench.procedures.parts.budgeted import BudgetedProcedure
 from rsbench.streams.base import Streams
 
 

@@ -13,7 +13,7 @@ from rsbench.arrays import Ints
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count, Number
 from rsbench.procedures.base import Claim, Outcome, Precision, Procedure, RunLimit, Task, require_first_stage
-from rsbench.procedures.two_stage import OWN_VARIANCES, FirstStage, required_lengths
+from rsbench.procedures.parts.two_stage import OWN_VARIANCES, FirstStage, required_lengths
 from rsbench.stats.constants import rinott
 from rsbench.stats.mcb import mcb_intervals
 from rsbench.streams.base import Streams

@@ -9,8 +9,8 @@ import numpy as np
 
 from rsbench.arrays import Flags, Floats
 from rsbench.procedures.base import Claim, Outcome, Task, leader
-from rsbench.procedures.independent import ProvedProcedure, variances_of
-from rsbench.procedures.two_stage import OWN_VARIANCES, FirstStage, required_lengths, second_stage
+from rsbench.procedures.parts.independent import ProvedProcedure, variances_of
+from rsbench.procedures.parts.two_stage import OWN_VARIANCES, FirstStage, required_lengths, second_stage
 from rsbench.stats.constants import rinott
 from rsbench.stats.quantiles import t_quantile
 from rsbench.streams.base import Streams

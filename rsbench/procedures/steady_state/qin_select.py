@@ -16,7 +16,7 @@ from rsbench.compiled import kernel
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Outcome, Task, leader, require_few_pairs, require_first_stage
-from rsbench.procedures.qin import NEVER_PASSED, QIN, Batching
+from rsbench.procedures.steady_state.qin import NEVER_PASSED, QIN, Batching
 from rsbench.stats.quantiles import t_quantile
 from rsbench.streams.base import BLOCK, Streams
 

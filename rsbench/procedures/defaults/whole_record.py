@@ -21,7 +21,7 @@ from rsbench.doubt import Doubt
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Claim, Outcome, Procedure, Task, Width, in_users_sign, require_first_stage
-from rsbench.procedures.evidence import Evidence
+from rsbench.procedures.parts.evidence import Evidence
 from rsbench.procedures.record_doubts import doubts_about
 from rsbench.stats.long_run import BATCHES, batched, mser
 from rsbench.streams.base import Streams

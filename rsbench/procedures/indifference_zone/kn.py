@@ -21,8 +21,8 @@ from rsbench.arrays import Floats, Ints
 from rsbench.compiled import kernel
 from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Outcome, Procedure, Task, require_few_pairs, require_first_stage
-from rsbench.procedures.independent import ProvedProcedure
-from rsbench.procedures.screening import Race, h_squared
+from rsbench.procedures.parts.independent import ProvedProcedure
+from rsbench.procedures.parts.screening import Race, h_squared
 from rsbench.stats.estimators import Estimator, estimate_variance, require_batches
 from rsbench.streams.base import Streams
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rsbench.procedures.base import Outcome, Task
-from rsbench.procedures.budgeted import BudgetedProcedure
+from rsbench.procedures.parts.budgeted import BudgetedProcedure
 from rsbench.streams.base import Streams
 
 

@@ -21,9 +21,9 @@ from rsbench.arrays import Floats, Ints
 from rsbench.compiled import kernel
 from rsbench.inputs.parameters import spelled
 from rsbench.procedures.base import Claim, Outcome, Task, require_few_pairs
-from rsbench.procedures.independent import ProvedProcedure
-from rsbench.procedures.kn import paired_race
-from rsbench.procedures.screening import eliminate, h_squared, keep_running, near_the_ends
+from rsbench.procedures.indifference_zone.kn import paired_race
+from rsbench.procedures.parts.independent import ProvedProcedure
+from rsbench.procedures.parts.screening import eliminate, h_squared, keep_running, near_the_ends
 from rsbench.streams.base import Streams
 
 _Promise = Literal["good", "correct"]

@@ -1,0 +1,1 @@
+"""Procedures with a proved guarantee for independent normal replications."""
