@@ -5,57 +5,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from rsbench import procedures
 from rsbench.errors import InputError
 from rsbench.inputs.parameters import match_name
 from rsbench.inputs.sections import Section
 from rsbench.procedures.base import Procedure
-from rsbench.procedures.defaults.auto import Auto
-from rsbench.procedures.defaults.whole_record import WholeRecord
-from rsbench.procedures.fixed_budget.equal import Equal
-from rsbench.procedures.fixed_budget.halving import Halving
-from rsbench.procedures.fixed_budget.ocba import OCBA
-from rsbench.procedures.indifference_zone.doubling import Doubling
-from rsbench.procedures.indifference_zone.kn import KN, KNPlus
-from rsbench.procedures.indifference_zone.kt import KT
-from rsbench.procedures.indifference_zone.nsgs import NSGS
-from rsbench.procedures.indifference_zone.paulson import Paulson
-from rsbench.procedures.indifference_zone.rinott import Rinott
-from rsbench.procedures.steady_state.batch_mcb import BatchMCB
-from rsbench.procedures.steady_state.bwm import BWM
-from rsbench.procedures.steady_state.dudewicz_dalal import DudewiczDalal
-from rsbench.procedures.steady_state.kn_plus_plus import KNPlusPlus
-from rsbench.procedures.steady_state.qin import QINInterval
-from rsbench.procedures.steady_state.qin_select import QINSelect
-from rsbench.procedures.steady_state.quantile_mcb import QuantileMCB
-from rsbench.procedures.steady_state.regenerative_mcb import STSMCB, RegenerativeMCB
 from rsbench.simulators.entries import IN_MEMORY
 from rsbench.simulators.identity import object_digest
 from rsbench.simulators.user_files import UserFiles, attribute_of, files_of, installed_digest
 
-_ALL: tuple[type[Procedure], ...] = (
-    Auto,
-    WholeRecord,
-    KN,
-    KNPlus,
-    KNPlusPlus,
-    BWM,
-    QINSelect,
-    QINInterval,
-    DudewiczDalal,
-    BatchMCB,
-    RegenerativeMCB,
-    STSMCB,
-    Rinott,
-    NSGS,
-    Paulson,
-    Doubling,
-    KT,
-    Equal,
-    OCBA,
-    Halving,
-    QuantileMCB,
-)
-PROCEDURES = {procedure.name: procedure for procedure in _ALL}
+_EXPORTED = [getattr(procedures, name) for name in procedures.__all__]
+PROCEDURES: dict[str, type[Procedure]] = {
+    kind.name: kind for kind in _EXPORTED if issubclass(kind, Procedure) and kind is not Procedure
+}
 
 
 @dataclass(frozen=True)
