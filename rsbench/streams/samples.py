@@ -1,6 +1,6 @@
 """All of one system's evidence at once, for a procedure that looks only once."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,6 +23,8 @@ class Sample:
         The user has said how long the warm-up is, so none is looked for.
     late : ndarray, optional
         Each replication's value over its second half alone.
+    measures : dict
+        The system's other measures, each with a value for every one of `values`.
     """
 
     name: str
@@ -33,10 +35,12 @@ class Sample:
     percentile: float | None = None
     warmed_up: bool = False
     late: Floats | None = None
+    measures: dict[str, Floats] = field(default_factory=dict)
 
     def after(self, count: int) -> "Sample":
         labels, weights = (None if one is None else one[count:] for one in (self.labels, self.weights))
-        return replace(self, values=self.values[count:], labels=labels, weights=weights, late=None)
+        measures = {name: values[count:] for name, values in self.measures.items()}
+        return replace(self, values=self.values[count:], labels=labels, weights=weights, late=None, measures=measures)
 
     def quantiles(self, shares: list[float]) -> Floats:
         if self.weights is None:
