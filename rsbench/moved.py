@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any
 
 _FAMILIES = {
-    "defaults": "auto whole_record",
+    "defaults": "whole_record",
     "steady_state": "batch_mcb bwm dudewicz_dalal kn_plus_plus qin qin_select quantile_mcb regenerative_mcb",
     "indifference_zone": "doubling kn kt nsgs paulson rinott",
     "fixed_budget": "equal halving ocba",
@@ -42,6 +42,7 @@ MOVED: dict[str, list[str]] = {
         for family, names in _FAMILIES.items()
         for name in names.split()
     },
+    "procedures.auto": ["procedures.defaults.auto", "procedures.defaults.auto_runs"],
     "procedures.replication_race": ["procedures.defaults.auto_replications"],
     "records.units": ["records.record"],
     "simulators.entries": ["simulators.grids"],
@@ -50,7 +51,9 @@ MOVED: dict[str, list[str]] = {
 }
 
 # A released function, class or constant whose own name has changed. Its module must be in MOVED.
-RENAMED: dict[str, str] = {}
+RENAMED: dict[str, str] = {
+    "procedures.auto.TAIL_WEIGHT": "procedures.defaults.auto_runs.THREAT_WEIGHT",
+}
 
 
 def _imported(name: str) -> types.ModuleType:

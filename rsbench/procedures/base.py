@@ -193,6 +193,10 @@ class Procedure(Parameters):
         """The observations from which it estimates each variance once and for all. `select` sees that they vary."""
         return None
 
+    def least_run_length(self, task: Task) -> int | None:
+        """The observations of each system that it waits for, if `min_run_length` can lower that number."""
+        return None
+
     def common_work(self) -> Hashable:
         """In an experiment, variants for which this is equal and not None are given to `run_together`."""
         return None

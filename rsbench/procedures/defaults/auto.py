@@ -1,59 +1,14 @@
-"""`auto`: sequential selection that needs no tuning. Its guarantee is empirical; docs/auto.md has the evidence.
+"""`auto`: one name for the two default procedures, for long runs and for independent replications."""
 
-Independent replications go to `auto_replications`. For runs, all survivors go to one length, and at each look:
-
-1. Leave out a warm-up, if some run starts atypically.
-2. Estimate the variance of each system's mean from its own batch means, and be cautious where they are skewed.
-3. Decide nothing about a system whose run is still too short for that estimate to be trusted.
-4. Eliminate and stop by Frazier's Bayes-inspired indifference zone rule (BIZ), with each pair's own variance.
-
-The first look is at `min_run_length`, since no method can allow for what has not yet happened. Nothing depends on the
-unit or the origin of the observations.
-"""
-
-import math
-from typing import NamedTuple
-
-import numpy as np
 from pydantic import Field
 
 from rsbench import limits
-from rsbench.arrays import Flags, Floats, Ints
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
-from rsbench.procedures.base import (
-    EMPIRICAL,
-    Claim,
-    Outcome,
-    Procedure,
-    Task,
-    Width,
-    leader,
-    require_budget,
-    require_first_stage,
-)
-from rsbench.procedures.defaults import auto_replications
-from rsbench.procedures.parts.biz import Contest
-from rsbench.stats.long_run import cosine_terms, mser
+from rsbench.procedures.base import EMPIRICAL, Claim, Outcome, Procedure, Task, Width
+from rsbench.procedures.defaults.auto_replications import AutoReplications
+from rsbench.procedures.defaults.auto_runs import SHORTEST, AutoRuns
 from rsbench.streams.base import Streams
-
-MIN_RUN_LENGTH = 10_000
-SHORTEST = 10  # observations, from which a variance can be guessed at all
-CAPACITY = 256  # batch means kept for each system; when they are full, neighbours merge
-LOOKS = 8  # in each doubling of the run; fewer overshoot the decision, and more only take time
-RESOLUTION = 1e-6  # in units of δ. Finer differences are rounding errors, which would break a tie or fake a trend
-
-# The tuned numbers, each with what breaks without it.
-ATYPICAL = 4.0  # sds by which a first batch must stand apart to begin a warm-up, or queues lose ordinary excursions
-TERMS = 32  # cosine terms in a variance. With fewer, some look catches it far too small
-SLOW_TERMS = 12  # the slowest of them, as a second opinion: without it a slow drift hides under noise
-SLOW_WEIGHT = 0.8  # on that opinion, which would otherwise raise every variance by chance, and cost a tenth more
-OVERSHOOT = 0.93  # on each variance, as a look comes after a bound is crossed. Without it PCS is 0.98, at a cost
-TRUSTED_AFTER = 12.0  # independent observations' worth. Without it a queue that starts empty is judged while it fills
-TAIL_WEIGHT = 2.6  # on the variance, for each unit of skewness: a queue that looks good also looks quiet
-MOST_SKEWNESS = 0.25  # of a mean that is trusted, or a machine wins before enough of its rare breakdowns have come
-BORROWED = 1.5  # the most that a variance is raised towards its rivals'. Among like queues the quietest is the luckiest
-RUNAWAY_AFTER, RUNAWAY_STEPS = 4096, 10  # observations, and its own steps behind: else an unstable loser never goes
 
 
 class Auto(Procedure):
@@ -71,7 +26,9 @@ class Auto(Procedure):
         description="A run within which whatever matters recurs many times. By default 10,000, or 10 replications.",
     )
     budget: Count | None = Field(
-        None, ge=1, description="The most observations in all. For replications: 200k by default, or 10,000k with δ."
+        None,
+        ge=1,
+        description="The most observations in all. For replications it is 200 × k by default, or 10,000 × k with δ.",
     )
     independent: bool | None = Field(None, description="True takes each observation for an independent replication.")
     width: Width | None = Field(None, description="For replications, relative makes δ a fraction of the best mean.")
@@ -79,162 +36,36 @@ class Auto(Procedure):
     def on_replications(self, task: Task) -> bool:
         return bool(self.independent or task.independent)
 
+    def method(self, task: Task) -> Procedure:
+        """The procedure that does the work for this task, with those of the parameters that it has."""
+        kind = AutoReplications if self.on_replications(task) else AutoRuns
+        return kind.model_construct(**{name: getattr(self, name) for name in kind.model_fields})
+
     def floor(self, task: Task) -> int:
-        """The length of a run at the first look."""
-        afforded = self.budget // task.k if self.budget else limits.RUN_LENGTH
-        return min(self.min_run_length or MIN_RUN_LENGTH, self.max_run_length, afforded)
+        """The length of a long run at the first look."""
+        return AutoRuns.model_construct(**dict(self)).least_run_length(task)
 
     @property
     def relative(self) -> bool:
         return self.width == "relative"
 
     def wants_delta(self, task: Task) -> bool:
-        return not self.on_replications(task)
+        return self.method(task).wants_delta(task)
 
     def claim(self, task: Task) -> Claim:
-        return "correct" if not self.on_replications(task) else "good" if task.delta else "subset"
+        return self.method(task).claim(task)
+
+    def least_run_length(self, task: Task) -> int | None:
+        return self.method(task).least_run_length(task)
 
     def check(self, task: Task) -> None:
-        fewest = 2 if self.on_replications(task) else SHORTEST
-        require_first_stage("max_run_length", fewest, self.max_run_length)
-        require_budget(self.budget, fewest * task.k, f"a first look at {fewest} of each system")
-        if self.relative and not self.on_replications(task):
+        method = self.method(task)
+        method.check(task)
+        if self.relative and not method.relative:
             raise BadValue("width", "on runs, auto needs δ in the output's units; batch-mcb has a relative width")
 
     def assumption(self, task: Task, outcome: Outcome) -> str:
-        if self.on_replications(task):
-            return (
-                f"It assumes that no rare, extreme result is hidden from the first {outcome.first_look:,} replications."
-            )
-        length = f"{outcome.first_look:,} observations"
-        return f"It assumes that whatever matters recurs many times within {length} (see min_run_length)."
+        return self.method(task).assumption(task, outcome)
 
     def run(self, streams: Streams, task: Task) -> Outcome:
-        if self.on_replications(task):
-            first_stage = self.min_run_length or auto_replications.FIRST_STAGE
-            return auto_replications.race(streams, task, first_stage, self.budget, self.max_run_length, self.relative)
-        alive, contest = np.arange(task.k), Contest(task)
-        first_look = max(SHORTEST, streams.available(alive, self.floor(task)))
-        streams.expect(lambda: np.full(task.k, first_look))
-        runs = _Runs(streams, first_look)
-        while True:
-            look = runs.look(alive, task)
-            losers = contest.losers(look.gaps, look.errors, look.trusted, look.runaway, look.shared)
-            if losers.any():
-                streams.stop(alive[losers])
-                alive = alive[~losers]
-            growth = max(contest.growth_needed(look.gaps, look.errors), 1.2 if look.trusted.all() else 2)
-            streams.expect(lambda growth=growth: np.full(task.k, runs.length * growth))  # type: ignore[misc]
-            afforded = (
-                runs.length + (self.budget - int(streams.counts.sum())) // len(alive) if self.budget else math.inf
-            )
-            if len(alive) == 1 or not runs.grow(alive, int(min(self.max_run_length, afforded))):
-                break
-        return Outcome(
-            leader(runs.means, alive),
-            runs.means,
-            capped=len(alive) > 1,
-            note="the budget was spent before a decision" if len(alive) > 1 and afforded < self.max_run_length else "",
-            batch_sizes=runs.last_sizes,
-            warmups=runs.warmups,
-            first_look=first_look,
-        )
-
-
-class _Look(NamedTuple):
-    """What the survivors' runs show, in units of δ."""
-
-    gaps: Floats  # behind the leader
-    errors: Floats  # the variances of the means
-    trusted: Flags
-    runaway: Flags
-    shared: Floats | None  # under common random numbers: cosine terms, from which come the variances of differences
-
-
-class _Runs:
-    """The survivors' runs, all of one length, each as at most CAPACITY batch means."""
-
-    def __init__(self, streams: Streams, length: int) -> None:
-        self.streams, self.length = streams, length
-        self.batch_size = max(1, length // (CAPACITY // 2))
-        self.batches = length // self.batch_size
-        self.buffers = np.zeros((streams.k, CAPACITY))
-        first_size = self.batch_size + length % self.batch_size  # so that the last batch ends with the run
-        for system in range(streams.k):
-            self.buffers[system, 0] = streams.read_batch_means(system, 1, first_size)[0]
-            self.buffers[system, 1 : self.batches] = streams.read_batch_means(system, self.batches - 1, self.batch_size)
-        self.dropped = 0  # batches of warm-up, the same for all
-        self.means = np.zeros(streams.k)
-        self.warmups = np.zeros(streams.k, np.int64)
-        self.last_sizes = np.full(streams.k, self.batch_size)
-
-    def grow(self, alive: Ints, max_run_length: int) -> bool:
-        """Lengthen the runs to the next look; false at the limit."""
-        if self.batches == CAPACITY:
-            self.batches, self.batch_size, self.dropped = CAPACITY // 2, 2 * self.batch_size, -(-self.dropped // 2)
-            self.buffers[:, : self.batches] = (self.buffers[:, ::2] + self.buffers[:, 1::2]) / 2
-            self.last_sizes[alive] = self.batch_size
-        step = math.ceil(self.batches * (2 ** (1 / LOOKS) - 1))
-        step = min(step, CAPACITY - self.batches, (max_run_length - self.length) // self.batch_size)
-        if step:  # a record's last look is at its end; after that, reading on says that it has run out
-            step = max(1, self.streams.available(alive, step * self.batch_size) // self.batch_size)
-        for system in alive.tolist() if step else []:
-            new = self.streams.read_batch_means(system, step, self.batch_size)
-            self.buffers[system, self.batches : self.batches + step] = new
-        self.batches, self.length = self.batches + step, self.length + step * self.batch_size
-        return step > 0
-
-    def look(self, alive: Ints, task: Task) -> _Look:
-        whole = (self.buffers[alive, : self.batches] - self.buffers[alive[0], 0]) / task.delta
-        self.dropped = min(self.dropped + _warm_up(whole[:, self.dropped :]), max(self.dropped, self.batches // 2))
-        self.warmups[alive] = self.dropped * self.batch_size
-        batches = whole[:, self.dropped :]
-        means = batches.mean(axis=1)
-        self.means[alive] = self.buffers[alive, self.dropped : self.batches].mean(axis=1)
-        gaps = np.rint((means - means.min()) / RESOLUTION) * RESOLUTION
-        errors, effective, skewness, terms = _own_errors(batches - means[:, None])
-
-        # Only the tail that would overturn the standings matters: a leader's bad side, and a follower's good side.
-        threat = np.maximum(0, np.where(gaps == 0, skewness, -skewness))
-        errors = np.clip(errors.mean(), errors, np.where(errors > 0, BORROWED * errors, np.inf))
-        errors *= OVERSHOOT + TAIL_WEIGHT * threat
-        trusted = (effective >= TRUSTED_AFTER) & (threat <= MOST_SKEWNESS)
-        runaway = np.zeros(len(alive), np.bool_)
-        if self.length >= RUNAWAY_AFTER and not trusted.all():
-            runaway = ~trusted & _run_away(whole[:, self.batches // 4 :], int(gaps.argmin()))
-        return _Look(gaps, errors, trusted, runaway, terms if task.crn else None)
-
-
-def _warm_up(batches: Floats) -> int:
-    """The longest warm-up of any run. Only a run whose first batch is far from its second half is examined."""
-    later = batches[:, batches.shape[1] // 2 :]
-    apart = np.abs(batches[:, 0] - later.mean(axis=1)) > np.maximum(RESOLUTION, ATYPICAL * later.std(axis=1))
-    return max((mser(run, len(run) // 2, ATYPICAL) for run in batches[apart]), default=0)
-
-
-def _own_errors(deviations: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """For each run: the variance of its mean, its effective number of batches, its mean's skewness, and its terms.
-
-    The faster cosine terms of a correlated run vary less than its mean does. Each is scaled up by as much as it
-    would fall short in an AR(1) with the same lag-1 correlation.
-    """
-    count = deviations.shape[1]
-    varies = np.abs(deviations).max(axis=1) > RESOLUTION
-    squares = deviations * deviations
-    variances = np.where(varies, squares.sum(axis=1) / count, 1)
-    lag_one = np.einsum("ij,ij->i", deviations[:, 1:], deviations[:, :-1]) / (count * variances)
-    phi = np.maximum(0, lag_one)[:, None]
-    terms = cosine_terms(deviations, min(TERMS, max(SLOW_TERMS, count // 4)))
-    frequencies = np.arange(1, terms.shape[1] + 1) * (math.pi / count)
-    scaled = terms * terms * (1 + 2 * phi * (1 - np.cos(frequencies)) / (1 - phi) ** 2)
-    errors = np.maximum(scaled.mean(axis=1), SLOW_WEIGHT * scaled[:, :SLOW_TERMS].mean(axis=1)) / count
-    effective = variances / np.maximum(errors, variances / count)
-    skewness = np.einsum("ij,ij->i", squares, deviations) / (count * variances**1.5 * np.sqrt(effective))
-    return errors * varies, np.where(varies, effective, np.inf), skewness * varies, terms
-
-
-def _run_away(batches: Floats, best: int) -> Flags:
-    """An unstable queue is never trusted, but it is many of its own steps behind the leader, and falling further."""
-    behind, half = batches - batches[best].max(), batches.shape[1] // 2
-    far = behind.min(axis=1) > RUNAWAY_STEPS * np.abs(np.diff(batches[:, half:])).mean(axis=1)
-    return np.asarray(far & (behind[:, half:].min(axis=1) > behind[:, :half].mean(axis=1)))
+        return self.method(task).run(streams, task)

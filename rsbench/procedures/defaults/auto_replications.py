@@ -17,7 +17,16 @@ import numpy as np
 
 from rsbench.arrays import Floats, Ints
 from rsbench.doubt import Doubt
-from rsbench.procedures.base import Outcome, Task
+from rsbench.procedures.base import (
+    EMPIRICAL,
+    Claim,
+    Outcome,
+    Procedure,
+    Task,
+    Width,
+    require_budget,
+    require_first_stage,
+)
 from rsbench.stats.anytime import anytime_quantile
 from rsbench.stats.long_run import MOST_SKEWNESS, TAIL_WEIGHT
 from rsbench.streams.base import Streams
@@ -33,6 +42,37 @@ SKEWED, MOST_WIDENING = 0.12, 3.0
 # Without it such a rival wins in the first few looks about twice as often as promised.
 SHORT_SAMPLE = 10.0
 PATIENCE = 100  # replications, before a measure that has been 0 or 1 throughout is believed to be so nearly always
+
+
+class AutoReplications(Procedure):
+    """What `auto` does on independent replications. `Auto` declares and checks the parameters."""
+
+    basis = EMPIRICAL
+    against_crn = ""
+    needs_delta = False
+    takes_constraints = True
+
+    min_run_length: int | None = None
+    budget: int | None = None
+    width: Width | None = None
+
+    @property
+    def relative(self) -> bool:
+        return self.width == "relative"
+
+    def claim(self, task: Task) -> Claim:
+        return "good" if task.delta else "subset"
+
+    def check(self, task: Task) -> None:
+        require_first_stage("max_run_length", 2, self.max_run_length)
+        require_budget(self.budget, 2 * task.k, "a first look at 2 of each system")
+
+    def assumption(self, task: Task, outcome: Outcome) -> str:
+        return f"It assumes that no rare, extreme result is hidden from the first {outcome.first_look:,} replications."
+
+    def run(self, streams: Streams, task: Task) -> Outcome:
+        first_stage = self.min_run_length or FIRST_STAGE
+        return race(streams, task, first_stage, self.budget, self.max_run_length, self.relative)
 
 
 class _Bounds(NamedTuple):
