@@ -13,7 +13,9 @@ from rsbench.arrays import Flags, Floats, Ints
 from rsbench.doubt import Doubt
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count, Parameters, spelled
+from rsbench.inputs.sections import Section
 from rsbench.streams.base import Streams
+from rsbench.streams.samples import Sample
 
 RunLimit = Annotated[
     Count, Field(ge=1, le=limits.RUN_LENGTH, description="The most observations in one run of one system.")
@@ -25,6 +27,7 @@ _Width = Literal["absolute", "relative"]
 Width = Annotated[_Width, spelled(_Width)]
 PROVED = "This is proved for independent normal observations, and fails for autocorrelated ones."
 EMPIRICAL = "This guarantee is empirical: it held in simulation studies, and is not proved."
+NO_RELATIVE_WIDTH = "needs δ in the output's units; a percentage needs a relative width, as batch-mcb has"
 
 
 class Limit(NamedTuple):
@@ -58,6 +61,31 @@ class Task:
     crn: bool = False
     independent: bool = False
     limits: tuple[Limit, ...] = ()
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the user of `select` asked for beyond the task. A procedure adapts itself to these, or refuses them.
+
+    Attributes
+    ----------
+    budget : int, optional
+        The most observations in all.
+    relative : bool
+        δ was given as a percentage.
+    percentile : float, optional
+        What to compare, from 0 to 100, if it is not the mean.
+    baseline : bool
+        Differences from a baseline are wanted.
+    recorded : bool
+        Every system is a record, so all of the data are there already.
+    """
+
+    budget: int | None = None
+    relative: bool = False
+    percentile: float | None = None
+    baseline: bool = False
+    recorded: bool = False
 
 
 class Precision(NamedTuple):
@@ -152,6 +180,67 @@ class Procedure(Parameters):
     @abstractmethod
     def run(self, streams: Streams, task: Task) -> Outcome:
         """Read from the streams until the system with the smallest mean is known."""
+
+    def judge(self, samples: Sequence[Sample], task: Task, sign: float) -> Outcome:
+        """For a procedure with `takes_whole_samples`: its outcome, in the user's own sign, on all of a record."""
+        raise NotImplementedError
+
+    @property
+    def takes_whole_samples(self) -> bool:
+        """Whether a record is to be given to `judge` at once, in place of being streamed to `run`."""
+        return False
+
+    @classmethod
+    def read_with_budget(cls, section: Section, budget: int | None) -> Self:
+        """Validate the parameters in `section`. The `budget` of a selection replaces the procedure's own."""
+        if budget and "budget" in cls.model_fields:
+            section = section.without("budget_each").overridden({"budget": budget})
+        return cls.read(section)
+
+    def adapted(self, wishes: Wishes, task: Task) -> Self:
+        """A copy that honours the wishes for this task.
+
+        Raises
+        ------
+        BadValue
+            For a wish that it cannot honour. The reason is worded to follow the procedure's name.
+        """
+        procedure = self
+        if wishes.budget:
+            procedure = procedure.within_budget(wishes.budget, task)
+        if wishes.relative and not procedure.relative:
+            procedure = procedure.with_relative_delta(task)
+        if wishes.recorded and procedure.takes_whole_samples:
+            return procedure  # the samples themselves give percentiles and differences
+        if wishes.percentile:
+            procedure = procedure.for_percentile(wishes.percentile)
+        if wishes.baseline and not procedure.compares_with_baseline:
+            advice = "use a record, or a two-stage procedure such as batch-mcb"
+            raise BadValue("baseline", f"gives no intervals that can be trusted; {advice}")
+        return procedure
+
+    def within_budget(self, budget: int, task: Task) -> Self:
+        """A copy that takes at most `budget` observations. Without a budget of its own, each run gets an even share."""
+        if "budget" in type(self).model_fields:
+            return self.model_copy(update={"budget": budget})
+        share = budget // (task.k * self.independent_runs)
+        limit = min(self.max_run_length or share, share)
+        return self.model_copy(update={"max_run_length": max(1, limit)})
+
+    def with_relative_delta(self, task: Task) -> Self:
+        """A copy that takes δ for a fraction. It needs a `width` that the user has not set."""
+        if "width" not in type(self).model_fields or "width" in self.model_fields_set:
+            raise BadValue("delta", NO_RELATIVE_WIDTH)
+        return self.model_copy(update={"width": "relative"})
+
+    def for_percentile(self, percentile: float) -> Self:
+        """A copy that compares this percentile, from 0 to 100."""
+        raise BadValue("statistic", "compares means; leave the procedure out, or use quantile-mcb")
+
+    @property
+    def compared_percentile(self) -> float | None:
+        """The percentile that it compares in the streams; None for the mean."""
+        return None
 
     def check(self, task: Task) -> None:
         """Raise `BadValue` if the parameters do not suit the task. Called before any simulation."""

@@ -8,7 +8,6 @@ from typing import Any
 
 from rsbench.errors import RsbenchWarning
 from rsbench.procedures.base import Procedure
-from rsbench.procedures.defaults.auto import Auto
 from rsbench.selection import models, running
 from rsbench.selection.answer import MOST_OUTLINES, outline
 from rsbench.selection.models import Execution
@@ -186,11 +185,8 @@ def _simulated(
         try:
             if isinstance(streams, ReplicationStreams):
                 models.try_each_system(plan, streams, resources)
-            if (
-                isinstance(auto := plan.procedure, Auto)
-                and not auto.on_replications(plan.task)
-                and (slow := warning_if_slow(streams, auto.floor(plan.task)))
-            ):
+            length = plan.procedure.least_run_length(plan.task)
+            if length and (slow := warning_if_slow(streams, length)):
                 warnings.warn(slow, RsbenchWarning, stacklevel=4)
             finding = running.on_streams(plan, streams, samples, request.reader.doubts)
         except KeyboardInterrupt:

@@ -1,11 +1,13 @@
 """`auto`: one name for the two default procedures, for long runs and for independent replications."""
 
+from typing import Self
+
 from pydantic import Field
 
 from rsbench import limits
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
-from rsbench.procedures.base import EMPIRICAL, Claim, Outcome, Procedure, Task, Width
+from rsbench.procedures.base import EMPIRICAL, NO_RELATIVE_WIDTH, Claim, Outcome, Procedure, Task, Width
 from rsbench.procedures.defaults.auto_replications import AutoReplications
 from rsbench.procedures.defaults.auto_runs import SHORTEST, AutoRuns
 from rsbench.streams.base import Streams
@@ -48,6 +50,11 @@ class Auto(Procedure):
     @property
     def relative(self) -> bool:
         return self.width == "relative"
+
+    def with_relative_delta(self, task: Task) -> Self:
+        if not self.on_replications(task):
+            raise BadValue("delta", NO_RELATIVE_WIDTH)
+        return super().with_relative_delta(task)
 
     def wants_delta(self, task: Task) -> bool:
         return self.method(task).wants_delta(task)

@@ -48,6 +48,10 @@ class WholeRecord(Procedure):
     def relative(self) -> bool:
         return self.width == "relative"
 
+    @property
+    def takes_whole_samples(self) -> bool:
+        return self.length is None
+
     def claim(self, task: Task) -> Claim:
         return "good" if task.delta else "subset"
 

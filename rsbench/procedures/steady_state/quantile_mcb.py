@@ -5,6 +5,8 @@ variance, quantiles among them, but gives no procedure. This is his §6 with a s
 Its variance constant comes from sectioning: the spread of the batches' quantiles about that of the whole first stage.
 """
 
+from typing import Self
+
 import numpy as np
 from pydantic import Field
 
@@ -33,6 +35,13 @@ class QuantileMCB(Procedure):
     n0: Count = Field(20_000, ge=2, description="The first stage's length.")
     batches: Count = Field(10, ge=2, description="The batches that the first stage is cut into.")
     max_run_length: RunLimit = limits.OBSERVATIONS_HELD  # one whole run at a time is held in memory
+
+    def for_percentile(self, percentile: float) -> Self:
+        return self.model_copy(update={"percentile": percentile})
+
+    @property
+    def compared_percentile(self) -> float:
+        return self.percentile
 
     def claim(self, task: Task) -> Claim:
         return "good"
