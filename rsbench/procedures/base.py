@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -117,7 +117,8 @@ class Outcome:
     batches, batch_sizes, warmups : ndarray, optional
         For each system: the batches used, their size, and the observations dropped as warm-up.
     doubts : tuple of Doubt
-        Reasons not to trust the answer. With any, no probability is claimed.
+        Reasons not to trust the answer. With any, no probability is claimed. Our own procedures leave this to
+        the review in `rsbench.doubts`.
     could_be_best : ndarray, optional
         Flags on the subset that holds the best system with the stated confidence.
     mean_intervals : ndarray, optional
@@ -132,6 +133,12 @@ class Outcome:
         Under constraints, for each system: True, False, or None if undecided.
     first_look : int
         The run length before which nothing was decided, where the guarantee depends on it.
+    tied : tuple of int
+        The other systems that gave exactly what `best` gave, and so are as good a choice.
+    samples : tuple of Sample
+        The whole samples that it judged in one look, in the user's own sign. They are reviewed for doubts.
+    close : bool
+        With `samples`: margins twice as wide would have changed the answer.
     """
 
     best: int
@@ -152,6 +159,9 @@ class Outcome:
     more_needed: Ints | None = None
     feasible: tuple[bool | None, ...] = ()
     first_look: int = 0
+    tied: tuple[int, ...] = ()
+    samples: tuple[Sample, ...] = field(default=(), repr=False)
+    close: bool = False
 
     @property
     def status(self) -> Literal["selected", "capped", "needs_data", "infeasible"]:
@@ -172,6 +182,7 @@ class Procedure(Parameters):
     needs_delta: ClassVar[bool] = True
     compares_with_baseline: ClassVar[bool] = False  # its outcome has a `precision`
     takes_constraints: ClassVar[bool] = False
+    returns_samples: ClassVar[bool] = False  # its outcome has the `samples` that it judged
     # Why it is not valid under common random numbers; empty if it is.
     against_crn: ClassVar[str] = "its class does not say that it allows them, by setting against_crn to an empty text"
 

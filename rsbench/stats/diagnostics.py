@@ -13,6 +13,11 @@ _TREND_TERMS = 20
 _LINE_RATIO, _STEP_RATIO, _UNRANKED_RATIO = 28.0, 42.0, 200.0
 
 
+def batch_means(values: Floats, size: int) -> Floats:
+    """The means of the whole batches of `size` values. What is left over is dropped."""
+    return np.asarray(values[: len(values) // size * size].reshape(-1, size).mean(axis=1))
+
+
 def lag_one(values: Floats) -> tuple[float, float]:
     """Von Neumann's estimate of the lag-1 correlation, and its standard error for independent values."""
     count = len(values)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rsbench.arrays import Floats
+from rsbench.stats.long_run import batched
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,12 @@ class Sample:
         labels, weights = (None if one is None else one[count:] for one in (self.labels, self.weights))
         measures = {name: values[count:] for name, values in self.measures.items()}
         return replace(self, values=self.values[count:], labels=labels, weights=weights, late=None, measures=measures)
+
+    def evenly(self) -> Floats:
+        """The values or, if they have weights, as many means over stretches of equal weight."""
+        if self.weights is None or not len(self.values):
+            return self.values
+        return batched(self.values, self.weights, len(self.values))
 
     def quantiles(self, shares: list[float]) -> Floats:
         if self.weights is None:

@@ -1,0 +1,81 @@
+"""The list of checks, and how their doubts are gathered."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from rsbench.doubt import Doubt
+from rsbench.doubts import assumptions, models, repetition, stationarity, tables, tails, variation
+from rsbench.doubts.case import Case
+
+
+class Raised(NamedTuple):
+    """A doubt, with the stable code of the check that raised it."""
+
+    code: str
+    doubt: Doubt
+
+
+class OfAll(NamedTuple):
+    """A check of the whole case."""
+
+    code: str
+    function: Callable[[Case], Iterable[Doubt]]
+
+
+class OfEach(NamedTuple):
+    """A check of one system's data. It passes over a system in which an earlier check has found a fault."""
+
+    code: str
+    function: Callable[[Case, int], Doubt | None]
+
+
+# How the input was read. These apply even if the procedure did not finish.
+READING_CHECKS: tuple[OfAll, ...] = (
+    OfAll("reading", tables.from_readings),
+    OfAll("different_units", tables.different_units),
+)
+
+# A cause stands before its symptoms.
+CHECKS: tuple[OfAll | OfEach, ...] = (
+    *READING_CHECKS,
+    OfAll("too_few_values", variation.too_few_values),
+    OfAll("rows_of_measures", models.rows_of_measures),
+    OfAll("same_output", repetition.same_output),
+    OfAll("unread_rows", stationarity.unread_rows_contradict),
+    OfEach("no_variation", variation.no_variation),
+    OfAll("unvaried_limit", variation.unvaried_limit),
+    OfEach("sorted", repetition.is_sorted),
+    OfEach("repeats", repetition.repeats_itself),
+    OfEach("seed_reused", repetition.seed_reused),
+    OfEach("dependent_replications", repetition.dependent_replications),
+    OfEach("trend", stationarity.trend),
+    OfAll("warm_up_decides", stationarity.warm_up_decides),
+    OfAll("cold_starts", stationarity.cold_starts),
+    OfEach("few_effective", stationarity.few_effective),
+    OfEach("extreme_values", tails.extreme_values),
+    OfEach("thin_percentile", tails.thin_percentile),
+    OfAll("autocorrelation", assumptions.autocorrelation),
+    OfEach("skewed_first_stage", assumptions.skewed_first_stage),
+    OfEach("quiet_first_stage", assumptions.quiet_first_stage),
+    OfAll("procedure", assumptions.from_procedure),
+)
+
+
+def review(case: Case) -> list[Raised]:
+    """Every reason not to trust the outcome of `case`, in the order of `CHECKS`."""
+    raised: list[Raised] = []
+    faulty: set[int] = set()
+    for check in CHECKS if case.finished else READING_CHECKS:
+        if isinstance(check, OfEach):
+            doubts: Iterable[Doubt] = _of_each(check, case, faulty)
+        else:
+            doubts = check.function(case)
+        raised += [Raised(check.code, doubt) for doubt in doubts]
+    return list(dict.fromkeys(raised))
+
+
+def _of_each(check: OfEach, case: Case, faulty: set[int]) -> Iterator[Doubt]:
+    for system in case.examined:
+        if system not in faulty and (doubt := check.function(case, system)):
+            faulty.add(system)
+            yield doubt
