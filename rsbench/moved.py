@@ -47,12 +47,19 @@ MOVED: dict[str, list[str]] = {
     "records.units": ["records.record"],
     "simulators.entries": ["simulators.grids"],
     "selection.plot": ["selection.views.plot"],
-    "selection.wording": ["selection.views.text"],
+    "selection.wording": ["selection.views.text", "selection.guarantee"],
+    "selection.answer": ["selection.result"],
+    "selection.answering": ["selection.answer"],
+    "selection.assumptions": ["stats.diagnostics", "doubts.models"],
+    "selection.models": ["selection.kinds"],
+    "selection.running": ["selection.run"],
+    "procedures.record_doubts": ["doubts.stationarity", "doubts.tails"],
 }
 
 # A released function, class or constant whose own name has changed. Its module must be in MOVED.
 RENAMED: dict[str, str] = {
     "procedures.auto.TAIL_WEIGHT": "procedures.defaults.auto_runs.THREAT_WEIGHT",
+    "selection.answer.Answer": "selection.result.Selection",
 }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rsbench.arrays import Floats, Ints
 from rsbench.procedures.base import Outcome, Procedure, Task
-from rsbench.procedures.defaults.whole_record import WholeRecord
+from rsbench.procedures.defaults.choosing import one_look
 from rsbench.procedures.parts.evidence import Evidence
 from rsbench.records.reader import Reading
 from rsbench.streams.samples import Sample
@@ -90,7 +90,7 @@ class Case:
             return None
         percentile = self.procedure.compared_percentile
         samples = [replace(sample, percentile=percentile) for sample in self.samples] if percentile else self.samples
-        return WholeRecord().judge(samples, self.task, self.sign)
+        return one_look(samples, self.task, self.sign)
 
     @cached_property
     def evidence(self) -> list[Evidence]:

@@ -7,6 +7,8 @@ from rsbench.doubt import Doubt
 from rsbench.doubts import assumptions, models, repetition, stationarity, tables, tails, variation
 from rsbench.doubts.case import Case
 
+_MOST_NAMED = 3  # of the other systems that share a doubt
+
 
 class Raised(NamedTuple):
     """A doubt, with the stable code of the check that raised it."""
@@ -16,10 +18,11 @@ class Raised(NamedTuple):
 
 
 class OfAll(NamedTuple):
-    """A check of the whole case."""
+    """A check of the whole case. It is passed over once the doubt whose code is `symptom_of` has been raised."""
 
     code: str
     function: Callable[[Case], Iterable[Doubt]]
+    symptom_of: str = ""
 
 
 class OfEach(NamedTuple):
@@ -27,6 +30,7 @@ class OfEach(NamedTuple):
 
     code: str
     function: Callable[[Case, int], Doubt | None]
+    symptom_of: str = ""
 
 
 # How the input was read. These apply even if the procedure did not finish.
@@ -55,17 +59,19 @@ CHECKS: tuple[OfAll | OfEach, ...] = (
     OfEach("extreme_values", tails.extreme_values),
     OfEach("thin_percentile", tails.thin_percentile),
     OfAll("autocorrelation", assumptions.autocorrelation),
-    OfEach("skewed_first_stage", assumptions.skewed_first_stage),
-    OfEach("quiet_first_stage", assumptions.quiet_first_stage),
+    OfEach("skewed_first_stage", assumptions.skewed_first_stage, symptom_of="autocorrelation"),
+    OfEach("quiet_first_stage", assumptions.quiet_first_stage, symptom_of="autocorrelation"),
     OfAll("procedure", assumptions.from_procedure),
 )
 
 
 def review(case: Case) -> list[Raised]:
-    """Every reason not to trust the outcome of `case`, in the order of `CHECKS`."""
+    """Every reason not to trust the outcome of `case`, with causes first."""
     raised: list[Raised] = []
     faulty: set[int] = set()
     for check in CHECKS if case.finished else READING_CHECKS:
+        if any(earlier.code == check.symptom_of for earlier in raised):
+            continue
         if isinstance(check, OfEach):
             doubts: Iterable[Doubt] = _of_each(check, case, faulty)
         else:
@@ -75,7 +81,19 @@ def review(case: Case) -> list[Raised]:
 
 
 def _of_each(check: OfEach, case: Case, faulty: set[int]) -> Iterator[Doubt]:
+    """One doubt for all the systems that fail the check. They are added to `faulty`."""
+    found: dict[int, Doubt] = {}
     for system in case.examined:
         if system not in faulty and (doubt := check.function(case, system)):
-            faulty.add(system)
-            yield doubt
+            found[system] = doubt
+    if not found:
+        return
+    faulty.update(found)
+    first, *others = sorted(found, key=lambda system: not found[system].decisive)
+    reason = found[first].reason
+    if others:
+        names = ", ".join(case.quoted(system) for system in others[:_MOST_NAMED])
+        if len(others) > _MOST_NAMED:
+            names += f" and {len(others) - _MOST_NAMED:,} more"
+        reason = f"{reason} (the same doubt applies to {names})"
+    yield Doubt(reason, found[first].decisive)

@@ -8,7 +8,7 @@ import numpy as np
 from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
 from rsbench.doubts.tails import is_exposed
-from rsbench.procedures.defaults.whole_record import WholeRecord
+from rsbench.procedures.defaults.choosing import one_look
 from rsbench.stats import diagnostics
 from rsbench.stats.long_run import spread_of
 from rsbench.streams.samples import Sample
@@ -83,7 +83,7 @@ def cold_starts(case: Case) -> Iterator[Doubt]:
     if case.whole is None or any(sample.late is None or sample.warmed_up for sample in case.whole.samples):
         return
     halves = [replace(sample, values=sample.late) for sample in case.whole.samples if sample.late is not None]
-    late = WholeRecord().judge(halves, replace(case.task, confidence=_PLAINLY), case.sign)
+    late = one_look(halves, replace(case.task, confidence=_PLAINLY), case.sign)
     if late.could_be_best is not None and not late.could_be_best[case.whole.best]:
         yield Doubt(
             f"the replications have a trend: {case.quoted(case.whole.best)} leads over the whole of each, but "

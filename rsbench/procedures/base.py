@@ -139,6 +139,8 @@ class Outcome:
         The whole samples that it judged in one look, in the user's own sign. They are reviewed for doubts.
     close : bool
         With `samples`: margins twice as wide would have changed the answer.
+    replications : ndarray, optional
+        For each system, the independent replications that the answer rests on.
     """
 
     best: int
@@ -162,6 +164,7 @@ class Outcome:
     tied: tuple[int, ...] = ()
     samples: tuple[Sample, ...] = field(default=(), repr=False)
     close: bool = False
+    replications: Ints | None = None
 
     @property
     def status(self) -> Literal["selected", "capped", "needs_data", "infeasible"]:

@@ -1,24 +1,25 @@
-"""`select`: from the user's arguments to a plan, and from the plan to the answer."""
+"""`select`. A selection passes each of five steps once: request, plan, run, review and answer."""
 
 import contextlib
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from rsbench.doubts.case import Case
+from rsbench.doubts.review import review
 from rsbench.errors import RsbenchWarning
 from rsbench.procedures.base import Procedure
-from rsbench.selection import models, running
-from rsbench.selection.answer import MOST_OUTLINES, outline
+from rsbench.selection import models
+from rsbench.selection.answer import answer
 from rsbench.selection.models import Execution
-from rsbench.selection.pace import warning_if_slow
-from rsbench.selection.plan import Plan, default_procedure, make_plan, named_procedure, shares_seeds
-from rsbench.selection.recorded import doubts_about_units, samples_of, with_common_statistic
-from rsbench.selection.request import Request, SelectSettings, make_request
+from rsbench.selection.plan import Plan, plan_for
+from rsbench.selection.request import Request, make_request
 from rsbench.selection.result import Selection
-from rsbench.selection.running import Finding, Watcher
-from rsbench.simulators.replications import ReplicationStreams, Resources
-from rsbench.streams.samples import Sample
+from rsbench.selection.run import Run, Watcher, carry_out
 
 
 def select(
@@ -139,84 +140,59 @@ def select_with(
     watcher: Watcher = lambda streams: contextlib.nullcontext(),
     execution: Execution = Execution(),  # noqa: B008
 ) -> Selection:
-    """`select`, with `parameters` to override the procedure's and a `watcher` to show progress."""
-    overrides, shared, file_options = (
-        {k: v for k, v in one.items() if v is not None} for one in (overrides, shared, file_options)
-    )
-    request = make_request(source, file_options, shared)
+    """`select`, with its arguments in groups. A value of None counts as not given.
+
+    Parameters
+    ----------
+    source
+        The systems, or the path of a config or of data files.
+    overrides
+        Settings that replace a config's, such as `goal` and `procedure`.
+    shared
+        Settings for every system that lacks its own, such as `warmup`.
+    file_options
+        How to read a record.
+    parameters
+        Replace those of the procedure.
+    watcher
+        Is given the streams, and shows progress while its context is open.
+    execution
+        How to compute, which never changes the answer.
+    """
+    request = make_request(source, _given(file_options), _given(shared))
+    request = replace(request, overrides=_given(overrides), parameters=parameters or {})
     try:
         with models.open_resources(execution) as resources:
-            plan, samples = _planned(request, overrides, parameters or {}, resources)
+            plan = plan_for(request, resources)
             if execution.replay:
                 raise Replayed(models.replay(plan, execution.replay))
-            if (resources.compute or resources.store) and not any(one.per_replication for one in plan.systems):
-                request.notices.append("jobs, scheduler and out apply to replication models, and there is none here")
-            if plan.looks_once:
-                finding = running.on_whole_records(plan, list(samples.values()), request.reader.doubts)
-            else:
-                finding = _simulated(request, plan, samples, resources, watcher)
+            run = carry_out(plan, resources, watcher, request.notices.append)
+            doubts = review(_case(request, plan, run))
+            selection = answer(request, plan, run, doubts)
     finally:
         for notice in dict.fromkeys(request.notices):
             warnings.warn(notice, RsbenchWarning, stacklevel=3)
-    return _selection(request, plan, finding)
+    if run.ending == "interrupted":
+        raise Interrupted(selection)
+    return selection
 
 
-def _planned(
-    request: Request, overrides: Mapping[str, Any], parameters: Mapping[str, Any], resources: Resources
-) -> tuple[Plan, dict[int, Sample]]:
-    document = request.document.overridden(overrides)
-    settings = SelectSettings.read(document.without("procedure", "systems"))
-    choice = named_procedure(request, overrides.get("procedure"), parameters, settings.budget)
-    request.reader.compare(settings.statistic, settings.measure, overriding="measure" in overrides)
-    systems = request.read_systems()
-    systems = models.with_kinds_known(systems, settings.seed, shares_seeds(settings, choice), resources)
-    settings = with_common_statistic(settings, systems)
-    samples = samples_of(systems, settings.goal)
-    request.reader.doubts += doubts_about_units(systems)
-    independent = len(samples) == len(systems) and all(sample.independent for sample in samples.values())
-    choice = choice or default_procedure(systems, settings, parameters)
-    return make_plan(document, settings, systems, choice, independent), samples
+def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in arguments.items() if value is not None}
 
 
-def _simulated(
-    request: Request, plan: Plan, samples: dict[int, Sample], resources: Resources, watcher: Watcher
-) -> Finding:
-    with running.open_streams(plan, samples, resources) as streams, watcher(streams):
-        try:
-            if isinstance(streams, ReplicationStreams):
-                models.try_each_system(plan, streams, resources)
-            length = plan.procedure.least_run_length(plan.task)
-            if length and (slow := warning_if_slow(streams, length)):
-                warnings.warn(slow, RsbenchWarning, stacklevel=4)
-            finding = running.on_streams(plan, streams, samples, request.reader.doubts)
-        except KeyboardInterrupt:
-            raise Interrupted(_selection(request, plan, running.so_far(plan, streams))) from None
-        request.notices += [
-            f"system '{source.name}' does not use rng or {{seed}}, so the seed does not control it; "
-            "the systems must still be independent of each other"
-            for source in streams.sources
-            if source.ignores_seed
-        ]
-    return finding
-
-
-def _selection(request: Request, plan: Plan, finding: Finding) -> Selection:
-    settings = plan.settings
-    return Selection(
-        finding.status,
-        finding.best,
-        tuple(finding.systems),
-        plan.name,
-        settings.goal,
-        settings.delta,
-        settings.confidence,
-        settings.seed,
-        finding.guarantee,
-        notices=tuple(dict.fromkeys(request.notices)),
-        doubts=finding.doubts,
-        read_as=request.reader.read_as,
-        statistic=settings.statistic or "mean",
-        baseline=settings.baseline,
-        crn_variance_ratio=finding.crn_variance_ratio,
-        series=tuple(map(outline, finding.series[:MOST_OUTLINES])),
+def _case(request: Request, plan: Plan, run: Run) -> Case:
+    """What the review may look at."""
+    return Case(
+        name=plan.name,
+        procedure=plan.procedure,
+        task=plan.task,
+        sign=plan.sign,
+        outcome=run.outcome,
+        samples=run.samples,
+        counts=np.array([usage.count for usage in run.usages]),
+        recorded=plan.all_recorded,
+        finished=run.ending == "finished",
+        readings=request.reader.readings,
+        row_lengths=[usage.row_length for usage in run.usages],
     )

@@ -8,22 +8,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from rsbench.arrays import Floats, Ints
 from rsbench.errors import InputError, RsbenchWarning, SimulatorError
 from rsbench.inputs.sections import suggest
-from rsbench.sampling.seeds import Seed, key_of, label_of
-from rsbench.selection.assumptions import batch_means
+from rsbench.sampling.seeds import Seed, key_of
 from rsbench.selection.journal import Journal, open_journal
+from rsbench.selection.kinds import label
 from rsbench.selection.plan import Plan
-from rsbench.simulators.entries import may_return_replications, tried
 from rsbench.simulators.isolation import SharedState
 from rsbench.simulators.measures import Measures, chosen_measure
 from rsbench.simulators.replications import ReplicationStreams, Resources, attempt
-from rsbench.simulators.system import PythonSimulator, Simulator, System
+from rsbench.simulators.system import Simulator
+from rsbench.stats.diagnostics import batch_means
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,6 @@ class Execution:
 
 def _warn(message: str) -> None:
     warnings.warn(message, RsbenchWarning, stacklevel=2)
-
-
-def label(name: str, crn: bool) -> int:
-    """Under common random numbers every system has one label, and so replication j of each has one seed."""
-    return 0 if crn else label_of(name)
 
 
 @contextlib.contextmanager
@@ -64,31 +58,6 @@ def open_resources(execution: Execution) -> Iterator[Resources]:
         if execution.out is not None:
             resources.store = stack.enter_context(open_journal(Path(execution.out), _warn))
         yield resources
-
-
-def with_kinds_known(systems: Sequence[System], seed: int, crn: bool, resources: Resources) -> list[System]:
-    """One call of a function tells whether it returns replications. It is also its system's first, so is not wasted.
-
-    `crn` is whether the seeds will be shared if they all do.
-    """
-    known: dict[Any, str | None] = {}
-    settled = []
-    for system in systems:
-        if may_return_replications(system):
-            assert isinstance(system, PythonSimulator)
-            function, first = (
-                id(system.call()[0].function),
-                Seed(key_of(seed)).of_replication(label(system.name, crn), 0),
-            )
-            if resources.store and resources.store.find(system.model_key(), first):
-                known[function] = "replication"
-            if function not in known:
-                trial, result = tried(system, first, resources.shared)
-                known[function] = "replication" if trial.per_replication else "observation"
-                resources.trials |= {(system.name, first): result} if result else {}
-            system = system.changed(per=known[function])
-        settled.append(system)
-    return settled
 
 
 def try_each_system(plan: Plan, streams: ReplicationStreams, resources: Resources) -> None:

@@ -1,7 +1,7 @@
 """From a request to a plan: which procedure, on which systems, for which task. What can be refused is refused here."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +14,13 @@ from rsbench.procedures.defaults.choosing import default_name
 from rsbench.procedures.parts.suitability import are_independent, read_limits, require_cycles, require_task
 from rsbench.procedures.registry import NamedProcedure
 from rsbench.records.options import percentile_of
+from rsbench.selection.kinds import with_kinds_known
+from rsbench.selection.recorded import samples_of, with_common_statistic
 from rsbench.selection.request import Request, SelectSettings
+from rsbench.simulators.replications import Resources
 from rsbench.simulators.system import Recorded, System
 from rsbench.stats.constants import require_confidence
+from rsbench.streams.samples import Sample
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Plan:
     name: str  # of the procedure
     procedure: Procedure
     task: Task
+    samples: Mapping[int, Sample] = field(default_factory=dict)  # of the recorded systems, by their places
 
     @property
     def sign(self) -> float:
@@ -51,6 +56,25 @@ class Choice:
     name: str
     procedure: Procedure
     section: Section
+
+
+def plan_for(request: Request, resources: Resources) -> Plan:
+    """Check the settings, read the systems, and fit a procedure to them.
+
+    A function may be called once to learn what it returns. `resources` keeps that call, so that it is not wasted.
+    """
+    document = request.document.overridden(request.overrides)
+    settings = SelectSettings.read(document.without("procedure", "systems"))
+    choice = named_procedure(request, request.overrides.get("procedure"), request.parameters, settings.budget)
+
+    request.reader.compare(settings.statistic, settings.measure, overriding="measure" in request.overrides)
+    systems = with_kinds_known(request.read_systems(), settings.seed, shares_seeds(settings, choice), resources)
+    settings = with_common_statistic(settings, systems)
+    samples = samples_of(systems, settings.goal)
+
+    choice = choice or default_procedure(systems, settings, request.parameters)
+    independent = len(samples) == len(systems) and all(sample.independent for sample in samples.values())
+    return replace(make_plan(document, settings, systems, choice, independent), samples=samples)
 
 
 def named_procedure(request: Request, given: Any, parameters: Mapping[str, Any], budget: int | None) -> Choice | None:

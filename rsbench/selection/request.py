@@ -1,7 +1,7 @@
 """What to select from and how, out of a YAML config, data files or Python objects."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -42,13 +42,29 @@ class SelectSettings(Parameters):
 
 @dataclass
 class Request:
-    """A config's keys, and a way to read its systems once those keys are known to be sound."""
+    """What the user gave.
+
+    Attributes
+    ----------
+    document : Section
+        A config's keys. It is empty if there is no config.
+    folder : Path
+        Where the config's relative paths start.
+    read_systems : function
+        Reads the systems. That may be slow, so it is called once the settings are known to be sound.
+    notices : list of str
+        What the user should know. Every step adds to it.
+    overrides, parameters : mapping
+        Settings, and parameters of the procedure, that were given as flags or arguments.
+    """
 
     document: Section
     folder: Path
     read_systems: Callable[[], list[System]]
     reader: SystemReader
     notices: list[str]
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    parameters: Mapping[str, Any] = field(default_factory=dict)
 
 
 def make_request(source: Any, options: Mapping[str, Any], shared: Mapping[str, Any]) -> Request:

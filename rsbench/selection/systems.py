@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from rsbench.doubt import Doubt
 from rsbench.errors import InputError
 from rsbench.inputs.sections import Section, show
 from rsbench.records.files import read_table, system_name
@@ -31,7 +30,7 @@ class SystemReader:
     options: Section
     shared: Section
     notify: Callable[[str], None]
-    doubts: list[Doubt] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
     _read_as: dict[str, dict[str, None]] = field(default_factory=dict)  # the sources understood in each way
     _overrides: dict[str, str] = field(default_factory=dict)
     _tables: dict[str, Table] = field(default_factory=dict)
@@ -55,7 +54,7 @@ class SystemReader:
         return f"I{sentence[1:]}." if sentence else None
 
     def _systems(self, source: str, reading: Reading, own: Section | None = None) -> list[System]:
-        self.doubts += reading.doubts
+        self.readings.append(reading)
         self._read_as.setdefault(reading.read_as, {})[source] = None
         own = own or Section()
         settings = UserSettings.read(own.derive(self.shared.without("timeout", "measure") | own))

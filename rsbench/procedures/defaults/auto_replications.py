@@ -16,7 +16,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rsbench.arrays import Floats, Ints
-from rsbench.doubt import Doubt
 from rsbench.procedures.base import (
     EMPIRICAL,
     Claim,
@@ -175,13 +174,6 @@ class _Race:
     def feasibility(self) -> tuple[bool | None, ...]:
         return tuple(False if own.min() < 0 else True if own.min() > 0 else None for own in self.verdicts if own.size)
 
-    def doubts(self) -> tuple[Doubt, ...]:
-        pairs = zip(self.task.limits, self.measures, strict=True)
-        unseen = [limit.measure for limit, measure in pairs if not (measure.varied or measure.fixed)]
-        return tuple(
-            Doubt(f"'{name}' has not varied in any system, so the size of its events is unknown") for name in unseen
-        )
-
 
 def race(
     streams: Streams, task: Task, first_stage: int, budget: int | None, max_run_length: int, relative: bool
@@ -213,7 +205,6 @@ def race(
         contest.means,
         capped=not over,
         note="" if over else f"{limit} was reached before a decision; raise it{', or give a δ' * (not task.delta)}",
-        doubts=contest.doubts(),
         could_be_best=~streams.stopped,
         mean_intervals=contest.intervals,
         feasible=contest.feasibility(),

@@ -1,9 +1,11 @@
 """Which procedure `select` uses when none is named."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from rsbench.errors import InputError
-from rsbench.procedures.base import Wishes
+from rsbench.procedures.base import Outcome, Task, Wishes
+from rsbench.procedures.defaults.whole_record import WholeRecord
+from rsbench.streams.samples import Sample
 
 _SEQUENTIAL_PARAMETERS = {"min_run_length", "max_run_length"}
 
@@ -28,3 +30,8 @@ def default_name(wishes: Wishes, parameters: Collection[str], any_replication_mo
     if any_replication_model:
         raise InputError(f"statistic: p{wishes.percentile:g}: let the model return this percentile as a measure")
     return "quantile-mcb"
+
+
+def one_look(samples: Sequence[Sample], task: Task, sign: float) -> Outcome:
+    """What the default for records makes of these samples. `sign` is −1 if the largest mean is best."""
+    return WholeRecord().judge(samples, task, sign)

@@ -9,7 +9,7 @@ With probability 1 − α none of the best system's k − 1 bounds fails. Then i
 step 4 is within δ of it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,12 +17,10 @@ import numpy as np
 from pydantic import Field
 
 from rsbench.arrays import Flags, Floats, Ints
-from rsbench.doubt import Doubt
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Claim, Outcome, Procedure, Task, Width, in_users_sign, require_first_stage
 from rsbench.procedures.parts.evidence import Evidence
-from rsbench.procedures.record_doubts import doubts_about
 from rsbench.stats.long_run import BATCHES, batched, mser
 from rsbench.streams.base import Streams
 from rsbench.streams.samples import Sample
@@ -39,6 +37,7 @@ class WholeRecord(Procedure):
     basis = "This is approximate, and assumes that whatever matters happened many times in the record."
     needs_delta = False
     against_crn = ""
+    returns_samples = True
 
     length: Count | None = Field(None, ge=2, description="The observations to take from each simulated system.")
     independent: bool = Field(False, description="The observations are independent replications.")
@@ -68,6 +67,10 @@ class WholeRecord(Procedure):
 
     def judge(self, samples: Sequence[Sample], task: Task, sign: float) -> Outcome:
         """The outcome in the user's own sign, which is −1 where largest is best."""
+        if self.independent:
+            samples = [_as_replications(sample) for sample in samples]
+        if min(len(sample.values) for sample in samples) < 2:
+            return _without_errors(samples)
         evidence, warmups = settled(samples)
         means = np.array([one.estimate for one in evidence])
         tail = (1 - task.confidence) / 2
@@ -85,11 +88,25 @@ class WholeRecord(Procedure):
             best,
             means,
             warmups=warmups,
-            doubts=tuple(_doubts(samples, evidence, task, sign, close)),
             could_be_best=subset,
             mean_intervals=intervals,
             more_needed=None if decided else bounds.more_needed(counts, delta) * subset,
+            samples=tuple(samples),
+            close=close,
         )
+
+
+def _as_replications(sample: Sample) -> Sample:
+    if sample.independent:
+        return sample
+    return replace(sample, independent=True, labels=np.arange(len(sample.values), dtype=np.float64))
+
+
+def _without_errors(samples: Sequence[Sample]) -> Outcome:
+    """Nothing is known of the error of fewer than two values, so any system could be best."""
+    counts = np.array([len(sample.values) for sample in samples])
+    means = np.array([sample.estimate() if len(sample.values) else np.nan for sample in samples])
+    return Outcome(0, means, could_be_best=np.ones(len(samples), np.bool_), more_needed=np.maximum(0, 5 - counts))
 
 
 def settled(samples: Sequence[Sample]) -> tuple[list[Evidence], Ints]:
@@ -135,34 +152,3 @@ class _Bounds(NamedTuple):
         with np.errstate(divide="ignore"):
             growth = np.where(np.isinf(margins), 4, (margins / (np.maximum(self.gaps[rivals, 0], 0) + delta)) ** 2)
         return np.asarray(np.ceil(counts * (_SPARE * min(1e6, growth.max(initial=1)) - 1)), np.int64)
-
-
-def _doubts(
-    samples: Sequence[Sample], evidence: Sequence[Evidence], task: Task, sign: float, close: bool
-) -> Iterator[Doubt]:
-    def leader(of: Sequence[Sample]) -> int:
-        return int(np.argmin([sign * one.estimate() for one in of]))
-
-    names = [f"'{sample.name}'" for sample in samples]
-    best = leader([one.sample for one in evidence])
-    overturned = leader([sample.after(len(sample.values) // 2) for sample in samples]) != best
-    for system, one in enumerate(evidence):
-        yield from doubts_about(one, sign, one.estimate == evidence[best].estimate, close, overturned)
-        if system != best and one.spread.error and np.array_equal(one.sample.values, evidence[best].sample.values):
-            yield Doubt(f"{names[best]} and {names[system]} have the same values: is one a copy of the other?")
-    if (with_warm_up := leader(samples)) != best and not close:
-        yield Doubt(
-            f"{names[best]} leads only after a start that looks like a warm-up is left out, and {names[with_warm_up]} "
-            "over all the rows. Say which is meant with --warmup",
-            True,
-        )
-    if all(sample.late is not None and not sample.warmed_up for sample in samples):
-        halves = [Evidence(replace(sample, values=sample.late)) for sample in samples if sample.late is not None]
-        late = _Bounds.of(halves, replace(task, confidence=0.999), sign)
-        if not late.verdict(0)[0][best]:
-            yield Doubt(
-                f"the replications have a trend: {names[best]} leads over the whole of each, but "
-                f"{names[late.leaders[0]]} over their second halves. Give --warmup N for the steady state, or "
-                "--warmup 0 if the start counts",
-                True,
-            )

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rsbench.rendering.drawing import look, style
-from rsbench.selection.answer import Answer, SystemResult
+from rsbench.selection.result import Selection, SystemResult
 from rsbench.selection.views.text import headline
 
 _MOST_SYSTEMS, _MOST_SERIES = 40, 8
 
 
-def plot(selection: Answer, file_format: str) -> bytes:
+def plot(selection: Selection, file_format: str) -> bytes:
     systems = sorted(selection.systems, key=lambda one: (not one.in_contention, -one.observations))[:_MOST_SYSTEMS]
     systems.sort(key=lambda system: (system.mean or 0) * (1 if selection.goal == "min" else -1))
     with style():
@@ -33,7 +33,7 @@ def plot(selection: Answer, file_format: str) -> bytes:
     return image.getvalue()
 
 
-def _estimates(panels: Sequence[Axes], selection: Answer, systems: list[SystemResult]) -> None:
+def _estimates(panels: Sequence[Axes], selection: Selection, systems: list[SystemResult]) -> None:
     for place, system in enumerate(systems):
         colour = look(place)["color"] if place < _MOST_SERIES else "grey"
         if system.mean is not None:
@@ -50,7 +50,7 @@ def _estimates(panels: Sequence[Axes], selection: Answer, systems: list[SystemRe
         panels[2].set_xlabel(f"mean − {selection.goal} of the others" if len(systems) > 1 else "interval")
 
 
-def _over_time(axes: Axes, selection: Answer, systems: list[SystemResult]) -> None:
+def _over_time(axes: Axes, selection: Selection, systems: list[SystemResult]) -> None:
     outlines = {system.name: outline for system, outline in zip(selection.systems, selection.series, strict=False)}
     for place, system in enumerate(systems):
         if (outline := outlines.get(system.name)) and outline.length:

@@ -4,60 +4,13 @@ import math
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 
-from rsbench.procedures.base import Outcome, Procedure, Task
 from rsbench.rendering.tables import Table, render
-from rsbench.selection.answer import Answer, SystemResult
+from rsbench.selection.result import Selection, SystemResult
 
-NEEDS_DATA = (
-    "Nothing is guaranteed yet. Lengthen the same runs and ask again: the procedure will retrace its steps "
-    "and carry on. The amounts needed are estimates."
-)
-DOUBTED = "Nothing is guaranteed, because the data give reason for doubt."
 _MOST_DOUBTS, _MOST_MEASURES = 6, 4
 
 
-def guarantee(procedure: Procedure, task: Task, outcome: Outcome) -> str:
-    if outcome.doubts:
-        return DOUBTED
-    chance = f"with probability at least {100 * task.confidence:g}%"
-    basis = " ".join(filter(None, [procedure.basis, procedure.assumption(task, outcome)]))
-    if outcome.status in ("capped", "needs_data"):
-        why = outcome.note or "a run reached max_run_length before a decision"
-        if outcome.could_be_best is None or not procedure.basis:
-            return f"Nothing is guaranteed: {why}."
-        why = "the amounts needed are estimates" if outcome.status == "needs_data" else why
-        best = "best feasible system" if task.limits else "best system"
-        return f"The {best} is among those in contention, {chance}. {basis} Note: {why}."
-    if not procedure.basis:
-        return "This procedure states no guarantee."
-    note = outcome.note and f"Note: {outcome.note}."
-    return " ".join(filter(None, [_claim(procedure, task, outcome, chance), basis, note]))
-
-
-def _claim(procedure: Procedure, task: Task, outcome: Outcome, chance: str) -> str:
-    if not procedure.selects:
-        return f"The interval holds the true mean {chance}."
-    if outcome.status == "infeasible":
-        return f"No system meets every limit with its tolerance to spare, {chance}."
-    if task.delta and procedure.indifference_zone(task.delta, 1.0) is None:
-        return f"The intervals all hold {chance}."
-    claim = procedure.claim(task)
-    delta = f"{100 * task.delta:g}%" if procedure.relative else f"{task.delta:g}"
-    best, also = "the best", ", and the intervals all hold" * (outcome.intervals is not None)
-    if task.limits:
-        best = "the best that meets the limits with their tolerances to spare"
-        also = ", and breaks none by more than its tolerance"
-    if claim == "good":
-        return f"Whatever the means, the chosen system is within {delta} of {best}{also}, {chance}."
-    if claim == "subset":
-        best = f"as good as {best}" if task.limits else best
-        return f"The data rule out the others: the chosen system is {best}{also}, {chance}."
-    lead = f"{delta} of its mean" if procedure.relative else delta
-    choice = "among those chosen" if outcome.subset else "the one chosen"
-    return f"If the best system leads the others by {lead} or more, it is {choice}{also + ',' * bool(also)} {chance}."
-
-
-def headline(selection: Answer) -> str:
+def headline(selection: Selection) -> str:
     if selection.status == "infeasible":
         return "No system meets the constraints."
     if selection.status == "needs_data":
@@ -78,7 +31,7 @@ def _listed(names: Sequence[str]) -> str:
     return between.join(names[:20]) + f" and {len(names) - 20:,} more" * (len(names) > 20)
 
 
-def fate(selection: Answer, system: SystemResult) -> str:
+def fate(selection: Selection, system: SystemResult) -> str:
     if system.in_contention:
         return "chosen" if selection.status == "selected" else "in contention"
     if system.feasible is False:
@@ -88,7 +41,7 @@ def fate(selection: Answer, system: SystemResult) -> str:
     return {None: "not chosen", True: "could be best", False: "ruled out"}[system.could_be_best]
 
 
-def _columns(selection: Answer) -> dict[str, Callable[[SystemResult], str]]:
+def _columns(selection: Selection) -> dict[str, Callable[[SystemResult], str]]:
     systems = selection.systems
     size = max((abs(system.mean or 0) for system in systems), default=0) or 1
     widths = [(one.mean_interval[1] - one.mean_interval[0]) / 2 for one in systems if one.mean_interval]
@@ -126,7 +79,7 @@ def _columns(selection: Answer) -> dict[str, Callable[[SystemResult], str]]:
     }
 
 
-def _paragraphs(selection: Answer) -> Iterator[str]:
+def _paragraphs(selection: Selection) -> Iterator[str]:
     yield selection.guarantee
     yield from (f"Doubt: {doubt}{'.' * (doubt[-1] != '?')}" for doubt in selection.doubts[:_MOST_DOUBTS])
     if len(selection.doubts) > _MOST_DOUBTS:
@@ -141,7 +94,7 @@ def _paragraphs(selection: Answer) -> Iterator[str]:
     yield f"Cost: {selection.observations:,} observations, by {selection.procedure}."
 
 
-def describe(selection: Answer) -> str:
+def describe(selection: Selection) -> str:
     systems = selection.systems
     filled = {name: texts for name, show in _columns(selection).items() if any(texts := [show(one) for one in systems])}
     rows = [list(row) for row in zip(*filled.values(), strict=True)]

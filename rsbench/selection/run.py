@@ -1,0 +1,193 @@
+"""Carrying out a plan: from streams or whole samples to one Outcome."""
+
+import contextlib
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from rsbench import limits
+from rsbench.doubts.sampling import keep_output, sample_of
+from rsbench.errors import RsbenchError, RsbenchWarning
+from rsbench.procedures.base import Outcome
+from rsbench.procedures.registry import PROCEDURES
+from rsbench.sampling.seeds import Seed, key_of
+from rsbench.selection import kinds, models, recorded
+from rsbench.selection.pace import warning_if_slow
+from rsbench.selection.plan import Plan
+from rsbench.simulators.generators import describe_exception
+from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
+from rsbench.simulators.system import stream_opener
+from rsbench.streams.base import OutOfData, Streams
+from rsbench.streams.samples import Sample
+from rsbench.streams.sources import SourceStreams
+
+Watcher = Callable[[Streams], contextlib.AbstractContextManager[Any]]
+
+
+@dataclass(frozen=True)
+class Usage:
+    """How much of one system was used.
+
+    Attributes
+    ----------
+    observations : int
+        Its cost: the observations of all its runs, or the rows of its record.
+    count : int
+        How many values of its sample, or of its first run, the procedure used.
+    eliminated : bool
+        Whether the procedure stopped reading it before the end.
+    more_needed : int or None
+        An estimate of the observations that its record lacks.
+    other_means : dict
+        The means of a model's other outputs.
+    row_length : int
+        The size of the tuples that a generator yields, if they are small and all alike; otherwise 0.
+    """
+
+    observations: int
+    count: int
+    eliminated: bool = False
+    more_needed: int | None = None
+    other_means: dict[str, float] = field(default_factory=dict)
+    row_length: int = 0
+
+
+@dataclass(frozen=True)
+class Run:
+    """An outcome, with each system's sample and usage. `ending` says whether the procedure came to its own end."""
+
+    outcome: Outcome
+    samples: Sequence[Sample]
+    usages: Sequence[Usage]
+    ending: Literal["finished", "out of data", "interrupted"] = "finished"
+
+
+def carry_out(plan: Plan, resources: Resources, watcher: Watcher, notify: Callable[[str], None]) -> Run:
+    """Run the plan's procedure.
+
+    Parameters
+    ----------
+    resources
+        Where replications are computed and kept.
+    watcher
+        Is given the streams, and shows progress while its context is open.
+    notify
+        Takes a notice for the user.
+    """
+    if (resources.compute or resources.store) and not any(system.per_replication for system in plan.systems):
+        notify("jobs, scheduler and out apply to replication models, and there is none here")
+    if plan.looks_once:
+        return _on_whole_samples(plan)
+    with open_streams(plan, resources) as streams, watcher(streams):
+        try:
+            run = _on_streams(plan, streams, resources)
+        except KeyboardInterrupt:
+            return _cut_short(plan, streams, None)
+        for source in streams.sources:
+            if source.ignores_seed:
+                notify(
+                    f"system '{source.name}' does not use rng or {{seed}}, so the seed does not control it; "
+                    "the systems must still be independent of each other"
+                )
+    return run
+
+
+def _on_whole_samples(plan: Plan) -> Run:
+    samples = list(plan.samples.values())
+    outcome = plan.procedure.judge(samples, plan.task, plan.sign)
+    samples = list(outcome.samples) or samples
+    usages = []
+    for system, sample in enumerate(samples):
+        rows, count = recorded.rows_used(plan.systems[system], sample), len(sample.values)
+        more_rows = None
+        if outcome.more_needed is not None and outcome.more_needed[system]:
+            rows_each = max(1, rows / max(1, count))
+            more_rows = math.ceil(outcome.more_needed[system] * rows_each)
+        usages.append(Usage(rows, count, more_needed=more_rows))
+    return Run(outcome, samples, usages)
+
+
+def open_streams(plan: Plan, resources: Resources) -> SourceStreams:
+    """The streams of the plan's systems, which keep what a review will need."""
+    systems = [recorded.as_streams(system, plan.samples.get(place)) for place, system in enumerate(plan.systems)]
+    labels = [kinds.label(name, plan.task.crn) for name in plan.names]
+    needed = [limit.measure for limit in plan.task.limits]
+    opener = stream_opener(systems, labels, plan.settings.goal, fast=False, resources=resources, needed=needed)
+    streams = opener(Seed(key_of(plan.settings.seed)))
+    assert isinstance(streams, SourceStreams)
+    keep_output(streams)
+    return streams
+
+
+def _on_streams(plan: Plan, streams: SourceStreams, resources: Resources) -> Run:
+    if isinstance(streams, ReplicationStreams):
+        models.try_each_system(plan, streams, resources)
+    length = plan.procedure.least_run_length(plan.task)
+    if length and (slow := warning_if_slow(streams, length)):
+        warnings.warn(slow, RsbenchWarning, stacklevel=5)
+    try:
+        outcome = _applied(plan, streams)
+    except OutOfData as shortage:
+        return _cut_short(plan, streams, shortage)
+    observations = streams.observations
+    usages = []
+    for system, source in enumerate(streams.sources):
+        count = int(streams.counts[system])
+        usages.append(
+            Usage(
+                observations=int(observations[system]),
+                count=count,
+                eliminated=bool(streams.stopped[system]),
+                more_needed=None if outcome.more_needed is None else int(outcome.more_needed[system]),
+                other_means=source.other_means(count),
+                row_length=source.row_length,
+            )
+        )
+    return Run(outcome, _samples(plan, streams), usages)
+
+
+def _applied(plan: Plan, streams: SourceStreams) -> Outcome:
+    """A fault in a user's own procedure becomes an error without a traceback."""
+    try:
+        return plan.procedure.apply(streams, plan.task)
+    except (OutOfData, RsbenchError, MemoryError):
+        raise
+    except Exception as error:
+        if type(plan.procedure) in PROCEDURES.values():
+            raise
+        raise RsbenchError(f"the procedure raised {describe_exception(error)}") from error
+
+
+def _samples(plan: Plan, streams: SourceStreams) -> list[Sample]:
+    """All of a record, and what a model gave."""
+    return [plan.samples.get(system) or sample_of(streams, system, plan.task) for system in range(streams.k)]
+
+
+def _cut_short(plan: Plan, streams: SourceStreams, shortage: OutOfData | None) -> Run:
+    """What is known when a record has run out or, without a `shortage`, when the user has interrupted."""
+    needed = _lengths_needed(streams, shortage) if shortage else None
+    means, usages = streams.means, []
+    for system, source in enumerate(streams.sources):
+        count, stopped = int(streams.counts[system]), bool(streams.stopped[system])
+        lacking = None
+        if needed and not stopped and source.length is not None:
+            lacking = max(0, needed[system] - source.length)
+        if isinstance(source, ReplicationSource) and not stopped:  # with those that have finished since the last look
+            values = [source.value(number) for number, result in source.results.items() if not result.failure]
+            count = len(values)
+            means[system] = math.fsum(values) / count if count else math.nan
+        usages.append(Usage(count, count, stopped, lacking))
+    standing = np.where(streams.stopped | np.isnan(means), np.inf, plan.sign * means)
+    outcome = Outcome(int(standing.argmin()), means, capped=True)
+    return Run(outcome, _samples(plan, streams), usages, "out of data" if shortage else "interrupted")
+
+
+def _lengths_needed(streams: SourceStreams, shortage: OutOfData) -> list[int]:
+    """The procedure's own forecast of each run's length, and at least what it has just asked for."""
+    needed = np.zeros(streams.k) + np.asarray(streams.forecast() if streams.forecast else shortage.wanted, np.float64)
+    needed[shortage.system] = max(needed[shortage.system], shortage.wanted)
+    return [math.ceil(min(length, limits.RUN_LENGTH)) for length in needed]
