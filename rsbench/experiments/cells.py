@@ -26,6 +26,7 @@ class Cell:
     columns: dict[str, Any]
     problem_keys: tuple[str, ...]  # which of the columns describe the problem
     replications: int | None = None  # where its procedure has a count of its own
+    review: bool = False  # whether each outcome is reviewed for doubts, as in `select`
 
     @property
     def scored(self) -> bool:
@@ -51,6 +52,8 @@ class Cell:
         ]
         own += [system.true_measures for system in self.systems if system.true_measures]
         task = {key: value for key, value in vars(self.task).items() if value or key == "delta"}
+        if self.review:
+            task["review"] = True
         return "c" + digest(self.problem_digest, own, procedure, task, self.goal, self.seed).hex()[:11]
 
     @cached_property

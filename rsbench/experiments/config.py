@@ -38,6 +38,9 @@ class ExperimentSettings(Parameters):
     confidence: Share = Field(0.95, gt=0, lt=1, description="The nominal probability of correct selection.")
     replications: Count = Field(1000, ge=1, le=limits.REPLICATIONS, description="Macroreplications of each cell.")
     seed: Count = Field(0, ge=0, description="Every stream derives from it.")
+    review: bool | None = Field(
+        None, description="True reviews each outcome for doubts as `select` does, and counts them."
+    )
     layout: Annotated[_Layout, spelled(_Layout)] = Field(
         "papers", description="Tables: a paper's where the cells fit one, always the general one, or a league."
     )
@@ -207,7 +210,17 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
     parameters = {f"procedure_{key}" if key in _TAKEN else key: value for key, value in entry.named.settings.items()}
     columns = described | {"procedure": entry.named.name} | parameters
     columns |= {"entry": entry.label} if entry.label else {}
-    return Cell(systems, entry.named, task, problem.goal, settings.seed, columns, tuple(described), entry.replications)
+    return Cell(
+        systems,
+        entry.named,
+        task,
+        problem.goal,
+        settings.seed,
+        columns,
+        tuple(described),
+        entry.replications,
+        review=bool(settings.review),
+    )
 
 
 def _require_match(problem: Problem, entry: _Entry, task: Task) -> None:

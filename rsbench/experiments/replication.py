@@ -2,8 +2,12 @@
 
 import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+from rsbench.doubts.case import Case
+from rsbench.doubts.review import review
+from rsbench.doubts.sampling import keep_output, sample_of
 from rsbench.errors import RsbenchError
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.scoring import Scorer
@@ -23,10 +27,12 @@ class Replicator:
     def __init__(self, cell: Cell) -> None:
         self.cell = cell
         self.procedure = cell.procedure.build()
+        self._reviews = cell.review or self.procedure.returns_samples
         self._open = stream_opener(
             cell.systems,
             [0] * cell.task.k if cell.task.crn else range(cell.task.k),
             cell.goal,
+            fast=self.procedure.returns_samples or not cell.review,
             needed=[limit.measure for limit in cell.task.limits],
         )
         self._key = key_of(cell.seed, cell.problem_digest)
@@ -42,11 +48,26 @@ class Replicator:
 
     def compute(self, replication: int) -> Row:
         with self._open(Seed(self._key, replication)) as streams:
+            if self.cell.review and isinstance(streams, SourceStreams):
+                keep_output(streams)
             outcome = self.procedure.apply(streams, self.cell.task)
+            if self._reviews:
+                outcome = self._reviewed(outcome, streams)
         return self._row(replication, outcome, int(streams.observations.sum()), streams)
+
+    def _reviewed(self, outcome: Outcome, streams: Streams) -> Outcome:
+        """With the doubts that `select` would raise."""
+        task, samples = self.cell.task, outcome.samples
+        if not samples:
+            assert isinstance(streams, SourceStreams)
+            samples = tuple(sample_of(streams, system, task) for system in range(task.k))
+        case = Case(self.cell.procedure.name, self.procedure, task, streams.sign, outcome, samples, streams.counts)
+        return replace(outcome, doubts=tuple(raised.doubt for raised in review(case)))
 
     def rows_together(self, variants: Sequence["Replicator"], replication: int) -> list[Row]:
         """A row for each of the cells that have work in common with this one."""
+        if self.cell.review:  # each is reviewed on what it alone has read
+            return [variant.row(replication) for variant in variants]
         try:
             with self._open(Seed(self._key, replication)) as streams:
                 results = self.procedure.run_together([one.procedure for one in variants], streams, self.cell.task)
@@ -68,6 +89,8 @@ class Replicator:
             row["mean_batch_size"] = int(outcome.batch_sizes.sum()) / self.cell.task.k
         if outcome.intervals is not None and not self.procedure.selects:
             row["half_width"] = float(outcome.intervals[0][1] - outcome.intervals[0][0]) / 2
+        if self.cell.review:
+            row["doubted"] = int(bool(outcome.doubts))
         if outcome.note:
             row["note"] = outcome.note
         if isinstance(streams, SourceStreams):  # to notice a simulator that repeats itself

@@ -10,7 +10,7 @@ import pandas as pd
 
 from rsbench.errors import InputError
 from rsbench.experiments import chunks
-from rsbench.experiments.summary import ADDED_IN_FORMAT_2, COUNTS, MEASURES, TEXTS, summarise
+from rsbench.experiments.summary import ADDED_IN_FORMAT_2, COUNTS, MEASURES, OPTIONAL, TEXTS, summarise
 from rsbench.inputs.text import open_text
 
 FORMAT_VERSION = 2  # format 1 lacks some measures, which are read as empty, and a cell's own count of replications
@@ -129,7 +129,9 @@ def _read_summary(path: Path, version: int) -> dict[str, dict[str, Any]]:
     measures = [key for key in MEASURES if version > 1 or not key.startswith(ADDED_IN_FORMAT_2)]
     try:
         with open_text(path) as file:
-            table = pd.read_csv(file, dtype=str, keep_default_na=False)[[*COUNTS, *measures, *TEXTS]]
+            table = pd.read_csv(file, dtype=str, keep_default_na=False)
+        measures = [key for key in measures if key in table or not key.startswith(OPTIONAL)]
+        table = table[[*COUNTS, *measures, *TEXTS]]
     except (OSError, ValueError, KeyError) as error:
         reason = getattr(error, "strerror", "it is not a whole summary")
         raise InputError(f"{path}: cannot be read: {reason}; run the config again") from None

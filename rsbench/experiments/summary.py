@@ -9,7 +9,7 @@ import pandas as pd
 
 from rsbench.rendering.spreadsheets import as_csv_text, to_csv
 
-PROPORTIONS = ("pcs", "pgs", "coverage", "joint", "subset_coverage", "decided", "promise_kept")
+PROPORTIONS = ("pcs", "pgs", "coverage", "joint", "subset_coverage", "decided", "promise_kept", "doubted")
 AVERAGES = (
     "observations",
     "paper_observations",
@@ -27,6 +27,8 @@ MEASURES = (
     "observations_median",
 )
 ADDED_IN_FORMAT_2 = ("subset_coverage", "decided", "promise_kept", "subset_size", "regret")
+# Measures that only some studies have. summary.csv has their columns only if one of its cells has a value.
+OPTIONAL = ("doubted",)
 TEXTS = ("chosen", "note", "cell")
 RESULT_COLUMNS = (*COUNTS, *MEASURES, *TEXTS)
 _LEADING = ("problem", "process", "k", "configuration", "delta", "procedure")
@@ -70,7 +72,9 @@ def summary_csv(records: Sequence[dict[str, Any]], summaries: Sequence[dict[str,
     parameters = [
         key for part in ("problem", "procedure") for key in sorted({key for one in records for key in one[part]})
     ]
-    header = list(dict.fromkeys([*_LEADING, *parameters, *RESULT_COLUMNS]))
+    present = {key for summary in summaries for key, value in summary.items() if value is not None}
+    results = [key for key in RESULT_COLUMNS if key in present or not key.startswith(OPTIONAL)]
+    header = list(dict.fromkeys([*_LEADING, *parameters, *results]))
     rows = []
     for record, summary in zip(records, summaries, strict=True):
         measures = {
