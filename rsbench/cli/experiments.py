@@ -24,6 +24,12 @@ if TYPE_CHECKING:
 @click.option("--seed", metavar="S", help="Override the config's.")
 @click.option("--jobs", type=int, metavar="N", help="Worker processes.  [default: one for each core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask scheduler's workers.")
+@click.option(
+    "--only",
+    metavar="PROCEDURE",
+    multiple=True,
+    help="Compute only this procedure's or label's cells, and keep the stored figures of the rest. May be repeated.",
+)
 @click.option("--replay", metavar="CELL:N", help="Compute only replication N of one cell, and store nothing.")
 def run(
     configs: tuple[str, ...],
@@ -32,6 +38,7 @@ def run(
     seed: str | None,
     jobs: int | None,
     scheduler: str | None,
+    only: tuple[str, ...],
     replay: str | None,
 ) -> None:
     """Run experiments and print their tables.
@@ -57,7 +64,7 @@ def run(
     failed = False
     for config, experiment in experiments.items():
         with user_output_to_stderr(), progress_bar(experiment.name) as progress:
-            failures = run_experiment(experiment, out / experiment.name, jobs, scheduler, progress)
+            failures = run_experiment(experiment, out / experiment.name, jobs, scheduler, progress, only)
         click.echo(render(tables_of(load_results(out / experiment.name)), "text"))
         for failure in failures:
             cell, failed = failure.cell, True

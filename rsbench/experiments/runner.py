@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ from rsbench.errors import RsbenchError, RsbenchWarning
 from rsbench.experiments import chunks, workers
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.config import Experiment, load_experiment
+from rsbench.experiments.kept import kept_cells
 from rsbench.experiments.results import SUMMARY
 from rsbench.experiments.store import Store
 from rsbench.experiments.summary import summarise
@@ -46,6 +47,7 @@ def run(
     seed: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    only: Collection[str] = (),
 ) -> pd.DataFrame:
     """Run an experiment into `out/<config's stem>/`, computing only what is not there yet.
 
@@ -59,6 +61,8 @@ def run(
         Worker processes; by default one for each core.
     scheduler : str, optional
         The address of a Dask scheduler to compute on.
+    only : str or list of str, optional
+        Compute only the cells of these procedures or labels. The others keep the figures that the folder holds.
 
     Returns
     -------
@@ -67,7 +71,7 @@ def run(
     """
     experiment = load_experiment(config, replications=replications, seed=seed)
     folder = Path(out) / experiment.name
-    for failure in run_experiment(experiment, folder, jobs, scheduler):
+    for failure in run_experiment(experiment, folder, jobs, scheduler, only=only):
         warn(f"{failure.count} replications of cell {failure.cell.id} failed; the first: {failure.error}")
     summary = pd.read_csv(folder / SUMMARY, keep_default_na=False, na_values=[""], dtype={"problem": str})
     for row, cell in enumerate(experiment.cells):  # without the apostrophes that guard a spreadsheet
@@ -83,13 +87,16 @@ def run_experiment(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = lambda done, wanted: None,
+    only: Collection[str] = (),
 ) -> list[Failure]:
     """Bring the folder up to date with the experiment. Failures are never kept as done."""
     require_jobs(jobs)
     store = Store(folder, experiment, warn)
     cells = {cell.id: (cell, record) for cell, record in zip(experiment.cells, store.records, strict=True)}
-    total = sum(experiment.wanted(cell) for cell, _ in cells.values())
     with store.locked():
+        store.keep(kept := kept_cells(experiment, folder, only))
+        cells = {name: cell for name, cell in cells.items() if name not in kept}
+        total = sum(experiment.wanted(cell) for cell, _ in cells.values())
         pending: list[tuple[Cell, range]] = []
         summaries, failures = {}, []
         for cell, record in cells.values():

@@ -16,6 +16,7 @@ from rsbench.errors import InputError, RsbenchError
 from rsbench.experiments import chunks
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.config import Experiment
+from rsbench.experiments.kept import Kept
 from rsbench.experiments.results import FORMAT_VERSION, MANIFEST, REPLICATIONS, SUMMARY, chunk_folder, read_manifest
 from rsbench.experiments.summary import summary_csv
 from rsbench.files import held, remove_unfinished, write_atomically
@@ -29,6 +30,14 @@ class Store:
         self.folder, self.experiment, self.warn = folder, experiment, warn
         self.records = [cell.record() for cell in experiment.cells]
         self._chunk_folders = {record["cell"]: chunk_folder(folder, record) for record in self.records}
+        self._kept: dict[str, Kept] = {}
+
+    def keep(self, kept: dict[str, Kept]) -> None:
+        """Store these cells as they were, with the version of the code that computed them."""
+        self._kept = kept
+        for record in self.records:
+            if record["cell"] in kept:
+                record.update(kept[record["cell"]].origin)
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
@@ -57,6 +66,9 @@ class Store:
 
     def save_summary(self, summaries: dict[str, dict[str, Any]], complete: bool) -> None:
         """Readers believe summary.csv only while the manifest says `complete`, so that is written last."""
+        if self._kept and not complete:
+            return  # the kept cells may have no chunks, so the stored summary must last until the new one is whole
+        summaries = summaries | {cell: kept.summary for cell, kept in self._kept.items()}
         self._save_manifest(complete=False)
         ordered = [summaries[record["cell"]] for record in self.records]
         content, for_excel = summary_csv(self.records, ordered), self.folder / SUMMARY_FOR_EXCEL
