@@ -1,6 +1,7 @@
 """Cutting one system's values out of a table, with their replications and times."""
 
 import zlib
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +23,8 @@ class Cutter:
         self.skipped: dict[str, int] = {}
         self.times = self._times()
         self.replications = self._replications()
+        numeric = [one for one in roles.others if not (one.is_text or one.faults)]
+        self.other_measures = [one for one in numeric if not roles.is_index(one)]
 
     def _times(self) -> Floats | None:
         clock, needed = self.roles.clock, self.roles.options.weight == "time"
@@ -95,7 +98,17 @@ class Cutter:
         uneven = self.roles.clock is not None and self.roles.shape(self.roles.clock) != Shape.COUNTER
         timed = self.roles.options.weight == "time" or uneven
         unit = self._unit(column, rows)
-        return Record(name, values[kept], replications, times if timed else None, self.roles.options, unit)
+        record = Record(name, values[kept], replications, times if timed else None, self.roles.options, unit)
+        if not (self.roles.by or self.roles.one_series):
+            return record
+        first = 0 if isinstance(rows, slice) else rows[0]
+        design = {one.name: one.setting(one.values[first]) for one in self.roles.by}
+        others = {
+            one.name: one.values[rows][kept]
+            for one in self.other_measures
+            if np.array_equal(np.isnan(one.values[rows]), blank)
+        }
+        return replace(record, design=design, measure=column.name, measures=others)
 
     def _unit(self, column: Column, rows: Ints | slice) -> str:
         """From a column of units, a row of them, or the heading."""

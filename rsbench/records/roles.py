@@ -172,7 +172,7 @@ class Roles:
         return behaviour.identifies_rows(*self._ordered(column)) or (bool(self.by) and len(self.others) > 1)
 
     def _find_clock(self) -> Column | None:
-        found = [column for column in self.others if not column.is_text and self._is_index(column)]
+        found = [column for column in self.others if not column.is_text and self.is_index(column)]
         found = [column for column in found if self.shape(column) in (Shape.COUNTER, Shape.RISING) or column.is_time]
         dates = [column for column in self.others if column.is_text and column.holds_dates]
         timed = [column for column in found if headings.tells_time(column.name) or column.is_time]
@@ -182,7 +182,7 @@ class Roles:
         ]
         return next(iter(timed + dates + unnamed + found), None)
 
-    def _is_index(self, column: Column) -> bool:
+    def is_index(self, column: Column) -> bool:
         """Whether it only counts rows or tells the time."""
         name, shape = column.name, self.shape(column)
         named = headings.tells_time(name) or headings.counts_replications(name)
@@ -224,7 +224,7 @@ class Roles:
 
     def _find_values(self) -> list[Column]:
         self._refuse_summaries()
-        numeric = [column for column in self.others if not column.is_text and not self._is_index(column)]
+        numeric = [column for column in self.others if not column.is_text and not self.is_index(column)]
         guessed = self.clock and not (self.options.clock or self.clock.is_text or self.clock.is_time)
         if not numeric and self.clock and guessed and (self.by or self.one_series):  # the only numbers there are
             numeric, self.clock = [self.clock], None

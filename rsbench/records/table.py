@@ -12,6 +12,7 @@ from rsbench.inputs.sections import show, suggest
 
 Notify = Callable[[str], None]
 MISSING = re.compile(r"|na|n/a|#n/a|<na>|[-+]?nan|nat|null|none|missing|-+|\?|\.", re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")
 _DATE_OR_TIME = re.compile(r"\d{4}-\d\d-\d\d|\d+:\d\d|\d+[/.]\d+[/.]\d{2,4}")
 
 
@@ -46,6 +47,13 @@ class Column:
 
     def text(self, value: float) -> str:
         return self.labels[int(value)] if self.labels is not None else f"{value:.15g}"
+
+    def setting(self, value: float) -> int | float | str:
+        """The value as part of a design: a number if it is plainly written as one, and otherwise its text."""
+        text = self.text(value)
+        if not _PLAIN_NUMBER.fullmatch(text):
+            return text
+        return int(text) if text.lstrip("-").isdecimal() else float(text)
 
     def matches(self, wanted: str) -> Flags:
         """The rows that hold this text or, however it is written, this number."""
