@@ -10,6 +10,7 @@ from pydantic import Field
 from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.experiments.cells import Cell
+from rsbench.experiments.drawn import read_population
 from rsbench.experiments.problems import Problem, ProblemSettings, read_problems
 from rsbench.experiments.shipped import find_config
 from rsbench.experiments.summary import RESULT_COLUMNS
@@ -27,7 +28,7 @@ from rsbench.stats.constants import require_confidence
 _Layout = Literal["papers", "general", "league"]
 _TAKEN = {*RESULT_COLUMNS, *PROCESS_KEYS, "problem", "process", "k", "configuration", "delta", "procedure",
           "goal", "confidence", "gap", "standard_error_at", "entry",
-          "crn", "per_replication", "measure", "constraints"}  # fmt: skip
+          "crn", "per_replication", "measure", "constraints", "family", "mix", "lead"}  # fmt: skip
 
 
 class ExperimentSettings(Parameters):
@@ -97,7 +98,11 @@ def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) ->
     problems: list[Problem] = []
     systems = model_bytes = 0
     for section in _sections(document, "problems"):
-        for problem in read_problems(section, settings.goal, folder):
+        if "population" in section:
+            read = read_population(section, settings.seed)
+        else:
+            read = read_problems(section, settings.goal, folder)
+        for problem in read:
             problems.append(problem)
             require_few(len(problems), document, "problems")
     entries: list[_Entry] = []

@@ -118,8 +118,8 @@ class Problem:
 def read_problems(entry: Section, goal: str, folder: Path) -> Iterator[Problem]:
     """Every problem that one entry of `problems` sweeps."""
     if "systems" not in entry and "process" not in entry:
-        entry.refuse_unknown(["process", "systems", *ProblemSettings.known_keys(), *PROCESS_KEYS])
-        raise entry.error("process", "missing. A problem needs a process, or a list of systems")
+        entry.refuse_unknown(["process", "systems", "population", *ProblemSettings.known_keys(), *PROCESS_KEYS])
+        raise entry.error("process", "missing. A problem needs a process, a list of systems or a population")
     for section in expand(_lift_standard_error(entry), lists=["systems"]):
         if "systems" in section:
             section.refuse_unknown(["systems", *_KEYS_OF_LISTED])

@@ -1,7 +1,7 @@
 """One macroreplication of a cell: run the procedure, then score it against the true means."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from rsbench.doubts.sampling import keep_output, sample_of
 from rsbench.errors import RsbenchError
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.scoring import Scorer
+from rsbench.populations.systems import DrawnSystem, drawn_opener
 from rsbench.procedures.base import Outcome, in_users_sign
 from rsbench.sampling.seeds import Seed, key_of
 from rsbench.simulators.generators import describe_exception
@@ -28,13 +29,7 @@ class Replicator:
         self.cell = cell
         self.procedure = cell.procedure.build()
         self._reviews = cell.review or self.procedure.returns_samples
-        self._open = stream_opener(
-            cell.systems,
-            [0] * cell.task.k if cell.task.crn else range(cell.task.k),
-            cell.goal,
-            fast=self.procedure.returns_samples or not cell.review,
-            needed=[limit.measure for limit in cell.task.limits],
-        )
+        self._open = _opener(cell, fast=self.procedure.returns_samples or not cell.review)
         self._key = key_of(cell.seed, cell.problem_digest)
         self._scorer = Scorer(cell, self.procedure) if cell.scored else None
 
@@ -97,3 +92,10 @@ class Replicator:
             sums = sorted(streams.first_sums.items())
             row["signatures"] = " ".join(f"{i + 1}:{zlib.crc32(repr(total).encode()):x}" for i, total in sums)
         return row | self._scorer.score(outcome) if self._scorer else row
+
+
+def _opener(cell: Cell, fast: bool) -> Callable[[Seed], Streams]:
+    if drawn := [system for system in cell.systems if isinstance(system, DrawnSystem)]:
+        return drawn_opener(drawn, cell.task.crn, cell.goal)
+    labels = [0] * cell.task.k if cell.task.crn else range(cell.task.k)
+    return stream_opener(cell.systems, labels, cell.goal, fast, needed=[limit.measure for limit in cell.task.limits])
