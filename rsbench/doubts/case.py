@@ -7,11 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from rsbench.arrays import Floats, Ints
+from rsbench.doubts.relevance import is_hopeless
 from rsbench.procedures.base import Outcome, Procedure, Task
 from rsbench.procedures.defaults.choosing import one_look
 from rsbench.procedures.parts.evidence import Evidence
 from rsbench.records.reader import Reading
 from rsbench.streams.samples import Sample
+
+_FALSE_ALARM = 0.001  # for one check, in all the systems together
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,22 @@ class Case:
 
     @cached_property
     def examined(self) -> list[int]:
-        """The systems whose own data are checked."""
+        """The systems whose own data are checked: those in which a fault could change the answer."""
         if not self.evidence and not self.procedure.basis:
             return []
-        return [system for system, sample in enumerate(self.samples) if len(sample.values) > 1]
+        means = (self.whole or self.outcome).means
+        best = self.outcome.best
+        examined = []
+        for system, sample in enumerate(self.samples):
+            gap = self.sign * (means[system] - means[best])
+            hopeless = system not in self.chosen and is_hopeless(
+                self.settled(system), self.settled(best), gap, self.sign
+            )
+            if len(sample.values) > 1 and not hopeless:
+                examined.append(system)
+        return examined
+
+    @property
+    def false_alarm(self) -> float:
+        """The chance with which one check may fire on one sound system. Many systems share what a few would have."""
+        return _FALSE_ALARM / max(1, len(self.examined))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
@@ -32,7 +33,7 @@ def trend(case: Case, system: int) -> Doubt | None:
     if case.whole is None or not _is_whole_run(case, system):
         return None
     batches = case.evidence[system].batches
-    if not diagnostics.has_trend(batches) or diagnostics.is_periodic(batches):
+    if not diagnostics.has_trend(batches, among=len(case.examined)) or diagnostics.is_periodic(batches):
         return None
     first, *_, last = (quarter.mean() for quarter in np.array_split(batches, 4))
     second_halves = [sample.after(len(sample.values) // 2) for sample in case.whole.samples]
@@ -53,7 +54,8 @@ def few_effective(case: Case, system: int) -> Doubt | None:
     skewed = abs(spread.skewness) > (_SKEWED_RUN if is_exposed(case, system) else _ONE_EVENT)
     if effective >= FEWEST_EFFECTIVE and not skewed:
         return None
-    if not diagnostics.is_correlated(evidence.batches) or diagnostics.is_periodic(evidence.batches):
+    score = max(diagnostics.PLAIN, -special.ndtri(case.false_alarm))
+    if not diagnostics.is_correlated(evidence.batches, score) or diagnostics.is_periodic(evidence.batches):
         return None
     reason = (
         f"{case.quoted(system)} has too few effective observations: its values are so correlated that they are "

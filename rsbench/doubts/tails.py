@@ -1,5 +1,7 @@
 """Checks that a whole sample has shown enough of its tail."""
 
+import numpy as np
+
 from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
 
@@ -12,6 +14,9 @@ def is_exposed(case: Case, system: int) -> bool:
     if case.whole is None or not case.is_close:
         return False
     leads = case.whole.means[system] == case.whole.means[case.whole.best]
+    still_in_the_running = case.whole.status != "selected" and bool(np.asarray(case.whole.could_be_best)[system])
+    if still_in_the_running and not leads:
+        return False  # nothing is claimed against it
     tail_is_bad = case.sign * case.evidence[system].spread.skewness > 0
     return bool(tail_is_bad == leads)
 

@@ -9,6 +9,7 @@ from rsbench.stats.long_run import cosine_terms
 
 PLAIN = 3.3  # a normal score beyond which a correlation is not put down to chance
 _TREND_TERMS = 20
+_FEW_SERIES = 5
 # How many times the slow noise a fit must explain. A step needs more than a line, since its place is chosen to fit.
 _LINE_RATIO, _STEP_RATIO, _UNRANKED_RATIO = 28.0, 42.0, 200.0
 
@@ -37,20 +38,28 @@ def centred_ranks(values: Floats) -> Floats:
     return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") - len(values)) / 2
 
 
-def has_trend(means: Floats) -> bool:
+def has_trend(means: Floats, among: int = 1) -> bool:
     """Whether a line or one step explains far more of the batch means than slow noise would.
 
     Ranks keep a queue's one long excursion from passing for a shift. They also hide a large shift near either end,
-    so the means themselves are tried too, against a much higher bar.
+    so the means themselves are tried too, against a much higher bar. The bars rise with `among`, the number of series
+    that are tested, so that together they give no more false alarms than a few would.
     """
     if len(means) < 16 or means.min() == means.max():
         return False
     ranks, deviations = centred_ranks(means), means - means.mean()
+    line, step, unranked = (_raised(ratio, among) for ratio in (_LINE_RATIO, _STEP_RATIO, _UNRANKED_RATIO))
     return (
-        _explains(np.linspace(-1.0, 1.0, len(means), dtype=np.float64), ranks, _LINE_RATIO)
-        or _explains(_best_step(ranks), ranks, _STEP_RATIO)
-        or _explains(_best_step(deviations), deviations, _UNRANKED_RATIO)
+        _explains(np.linspace(-1.0, 1.0, len(means), dtype=np.float64), ranks, line)
+        or _explains(_best_step(ranks), ranks, step)
+        or _explains(_best_step(deviations), deviations, unranked)
     )
+
+
+def _raised(ratio: float, among: int) -> float:
+    """The tail of an F ratio with 1 and ν degrees of freedom falls about as (1 + ratio/ν)^(−ν/2)."""
+    rarer = max(1.0, among / _FEW_SERIES)
+    return float((_TREND_TERMS + ratio) * rarer ** (2 / _TREND_TERMS) - _TREND_TERMS)
 
 
 def _best_step(deviations: Floats) -> Floats:
