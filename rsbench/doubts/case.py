@@ -113,6 +113,13 @@ class Case:
         return self.whole is not None and self.whole.close
 
     @cached_property
+    def common_values(self) -> Floats:
+        """The values that unlike systems have both given. They are ordinary outcomes, such as a count or a ceiling."""
+        unlike = {sample.values.tobytes(): np.unique(sample.values) for sample in self.samples}
+        values, systems = np.unique(np.concatenate(list(unlike.values())), return_counts=True)
+        return np.asarray(values[systems > 1])
+
+    @cached_property
     def examined(self) -> list[int]:
         """The systems whose own data are checked: those in which a fault could change the answer."""
         if not self.evidence and not self.procedure.basis:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
-from rsbench.stats import diagnostics
-from rsbench.stats.long_run import batched
+from rsbench.stats import coincidences, diagnostics
+
+_NOTABLE = 0.25  # the share of the replications that must be copies before it matters
 
 
 def same_output(case: Case) -> Iterator[Doubt]:
@@ -35,6 +35,8 @@ def is_sorted(case: Case, system: int) -> Doubt | None:
     sample = case.settled(system)
     if not case.evidence or sample.independent or not diagnostics.is_sorted(sample.values):
         return None
+    if coincidences.chance_of_order(sample.values) > case.false_alarm:
+        return None
     return Doubt(
         f"the values of {case.quoted(system)} are sorted, or a running total, so their order in time is lost and a "
         "longer run would not help. Give them as they were produced, or --independent if they are replications",
@@ -46,22 +48,24 @@ def repeats_itself(case: Case, system: int) -> Doubt | None:
     """A series that starts again from its beginning."""
     sample = case.settled(system)
     period = diagnostics.repeats_after(sample.values)
-    if not period:
+    if not period or coincidences.chance_of_repeat(sample.values, period) > case.false_alarm:
         return None
     units = "replications" if sample.independent else "values"
     return Doubt(
         f"{case.quoted(system)} repeats its first {period:,} {units} exactly: was one run, seed or trace used again?",
-        decisive=bool(case.evidence),
+        decisive=True,
     )
 
 
 def seed_reused(case: Case, system: int) -> Doubt | None:
     """Replications that equal another, where the values could not do so by chance."""
+    if not case.evidence:
+        return None  # we gave each replication of a live model a seed of its own
     sample = case.settled(system)
-    if not case.evidence or not sample.independent:
+    copies = len(sample.values) - len(np.unique(sample.values)) if sample.independent else 0
+    if copies < _NOTABLE * len(sample.values):
         return None
-    copies = _copies(sample.values)
-    if not copies:
+    if coincidences.chance_of_copies(sample.values, case.common_values) > case.false_alarm:
         return None
     return Doubt(
         f"{copies:,} of the {len(sample.values):,} replications of {case.quoted(system)} repeat another exactly: "
@@ -70,22 +74,12 @@ def seed_reused(case: Case, system: int) -> Doubt | None:
     )
 
 
-def _copies(values: Floats) -> int:
-    distinct, counts = np.unique(values, return_counts=True)
-    copies = len(values) - len(distinct)
-    if copies < len(values) / 4 or np.count_nonzero(counts > 1) < 2:  # one value that recurs is a floor or a ceiling
-        return 0
-    steps = np.diff(distinct) / np.diff(distinct).min()
-    on_a_grid = np.allclose(steps, np.rint(steps), 0, 0.05) or not (distinct % 1).any()  # counts, or their shares
-    return 0 if on_a_grid else copies
-
-
 def dependent_replications(case: Case, system: int) -> Doubt | None:
     """Replications that go on from one another."""
     sample = case.settled(system)
     if not sample.independent or (case.recorded and diagnostics.is_sorted(sample.values)):
         return None
-    if not (diagnostics.is_correlated(sample.values, 4) or diagnostics.has_trend(batched(sample.values))):
+    if coincidences.chance_of_dependence(sample.values) > case.false_alarm:
         return None
     return Doubt(
         f"the replications of {case.quoted(system)} are not independent: each resembles the one before it. Does the "
