@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rsbench.arrays import Floats, Ints
+from rsbench.doubts.peers import Peers
 from rsbench.doubts.relevance import is_hopeless
 from rsbench.procedures.base import Outcome, Procedure, Task
 from rsbench.procedures.defaults.choosing import one_look
@@ -68,6 +69,18 @@ class Case:
         return [sample.evenly() for sample in self.samples]
 
     @cached_property
+    def tied(self) -> tuple[int, ...]:
+        """The others that gave exactly what the best gave, for as long as both ran. Infeasible ones are left out."""
+        outcome, tied = self.outcome, []
+        for system, rival in enumerate(self.series):
+            length = min(self.counts[system], self.counts[outcome.best])
+            infeasible = bool(outcome.feasible) and outcome.feasible[system] is False
+            same = length > 1 and np.array_equal(rival[:length], self.series[outcome.best][:length])
+            if same and system != outcome.best and not infeasible:
+                tied.append(system)
+        return tuple(tied)
+
+    @cached_property
     def stretches(self) -> list[int] | None:
         """For each system, how many observations the procedure takes for one independent normal value."""
         return self._for_each(self.procedure.independent_stretch(self.outcome, self.counts))
@@ -113,11 +126,13 @@ class Case:
         return self.whole is not None and self.whole.close
 
     @cached_property
-    def common_values(self) -> Floats:
-        """The values that unlike systems have both given. They are ordinary outcomes, such as a count or a ceiling."""
-        unlike = {sample.values.tobytes(): np.unique(sample.values) for sample in self.samples}
-        values, systems = np.unique(np.concatenate(list(unlike.values())), return_counts=True)
-        return np.asarray(values[systems > 1])
+    def front_runners(self) -> list[int]:
+        """The two systems with the best estimates."""
+        return [int(system) for system in np.argsort(self.sign * (self.whole or self.outcome).means, kind="stable")[:2]]
+
+    @cached_property
+    def peers(self) -> Peers:
+        return Peers(self.samples)
 
     @cached_property
     def examined(self) -> list[int]:

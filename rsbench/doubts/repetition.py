@@ -12,22 +12,31 @@ _NOTABLE = 0.25  # the share of the replications that must be copies before it m
 
 
 def same_output(case: Case) -> Iterator[Doubt]:
-    """Another system gave exactly what the chosen one gave."""
-    outcome = case.outcome
-    if not case.procedure.selects or outcome.capped or outcome.status == "infeasible":
+    """Every system gave exactly the same. If only some did, that is a tie: a spare bed may change nothing."""
+    best = case.outcome.best
+    if not case.procedure.selects or not case.tied:
         return
-    for system, rival in enumerate(case.series):
-        length = min(case.counts[system], case.counts[outcome.best])
-        own = case.series[outcome.best][:length]
-        infeasible = bool(outcome.feasible) and outcome.feasible[system] is False
-        if system in case.chosen or infeasible or not len(own) or not np.array_equal(rival[:length], own):
-            continue
-        both = f"{case.quoted(outcome.best)} and {case.quoted(system)}"
-        if own.min() < own.max():
-            yield Doubt(f"{both} gave the same output: is one a copy of the other?")
-        elif not case.evidence:
-            yield Doubt(f"{both} never varied, so the tie between them was broken blindly", decisive=True)
-        return
+    own = case.samples[best]
+    constant = own.values.min() == own.values.max()
+    all_same = len(case.tied) == case.task.k - 1 and not _limits_differ(case)
+    if not constant and all_same:
+        yield Doubt(
+            "all the systems gave the same output: are they copies of one another, or does the model ignore the "
+            "settings that should tell them apart?"
+        )
+    elif constant and not case.evidence and (all_same or not own.independent):
+        both = f"{case.quoted(best)} and {case.quoted(case.tied[0])}"
+        yield Doubt(f"{both} never varied, so the tie between them was broken blindly", decisive=True)
+
+
+def _limits_differ(case: Case) -> bool:
+    """Whether the systems differ in a constrained measure."""
+    for limit in case.task.limits:
+        columns = [sample.measures[limit.measure] for sample in case.samples if limit.measure in sample.measures]
+        length = min(map(len, columns), default=0)
+        if any(not np.array_equal(column[:length], columns[0][:length]) for column in columns):
+            return True
+    return False
 
 
 def is_sorted(case: Case, system: int) -> Doubt | None:
@@ -65,7 +74,7 @@ def seed_reused(case: Case, system: int) -> Doubt | None:
     copies = len(sample.values) - len(np.unique(sample.values)) if sample.independent else 0
     if copies < _NOTABLE * len(sample.values):
         return None
-    if coincidences.chance_of_copies(sample.values, case.common_values) > case.false_alarm:
+    if coincidences.chance_of_copies(sample.values, case.peers.common_values) > case.false_alarm:
         return None
     return Doubt(
         f"{copies:,} of the {len(sample.values):,} replications of {case.quoted(system)} repeat another exactly: "

@@ -22,12 +22,14 @@ def is_exposed(case: Case, system: int) -> bool:
 
 
 def extreme_values(case: Case, system: int) -> Doubt | None:
-    """A mean that one or two values decide."""
-    if not is_exposed(case, system):
+    """The leader's mean, or its nearest rival's, is decided by one or two values."""
+    if system not in case.front_runners or not is_exposed(case, system):
         return None
     evidence = case.evidence[system]
     if evidence.sample.percentile is not None or abs(evidence.spread.skewness) <= _SKEWED_SAMPLE:
         return None
+    if np.mean(evidence.sample.values == np.median(evidence.sample.values)) > 0.5:
+        return None  # one usual value and a few events, for which the bounds already allow
     units = "replications" if evidence.sample.independent else "values"
     return Doubt(f"the mean of {case.quoted(system)} rests on a few extreme {units}, so its error is not yet known")
 

@@ -27,8 +27,7 @@ def no_variation(case: Case, system: int) -> Doubt | None:
     values = _variance_comes_from(case, system)
     if not is_constant(values):
         return None
-    trusts_each_variance = bool(case.evidence or case.stretches)
-    if not trusts_each_variance and not all(is_constant(sample.values) for sample in case.samples):
+    if not case.stretches and (_is_fixed_cost(case) or _is_allowed_for(case, system)):
         return None
     units = "replications" if case.samples[system].independent else "values"
     where = " in the first stage" if case.first_stages else ""
@@ -40,6 +39,28 @@ def no_variation(case: Case, system: int) -> Doubt | None:
     )
 
 
+def _is_fixed_cost(case: Case) -> bool:
+    """The designs have different fixed values, and a constrained measure varies: the cheapest that meets a limit."""
+    limited = (sample.measures.get(limit.measure) for sample in case.samples for limit in case.task.limits)
+    if not any(values is not None and not is_constant(values) for values in limited):
+        return False
+    return any(sample.values[0] != case.samples[0].values[0] for sample in case.samples)
+
+
+def _is_allowed_for(case: Case, system: int) -> bool:
+    """Whether other systems vary, and show that this one could well be constant."""
+    if not case.peers.varying:
+        return False
+    if not case.evidence:
+        return True  # a live model had many seeds, so it may be steady by nature
+    sample = case.settled(system)
+    if not sample.independent and case.peers.has_memory:
+        return False  # events that come in clusters can miss a long run altogether
+    if case.peers.is_floor_or_ceiling(sample.values[0]):
+        return True
+    return case.peers.modal_share ** (len(sample.values) - 1) > case.false_alarm  # coarse values, equal by chance
+
+
 def _variance_comes_from(case: Case, system: int) -> Floats:
     if case.first_stages:
         return case.series[system][: case.first_stages[system]]
@@ -47,8 +68,8 @@ def _variance_comes_from(case: Case, system: int) -> Floats:
 
 
 def unvaried_limit(case: Case) -> Iterator[Doubt]:
-    """A constrained measure that is always 0 or always 1 may count events that have not happened yet."""
+    """A constrained measure with one value in all the systems may count events that have not happened yet."""
     for measure in dict.fromkeys(limit.measure for limit in case.task.limits):
         columns = [sample.measures[measure] for sample in case.samples if measure in sample.measures]
-        if columns and all(is_constant(values) and values[0] in (0, 1) for values in columns):
+        if columns and is_constant(np.concatenate(columns)):
             yield Doubt(f"'{measure}' has not varied in any system, so the size of its events is unknown")

@@ -20,6 +20,7 @@ from rsbench.selection.plan import Plan, plan_for
 from rsbench.selection.request import Request, make_request
 from rsbench.selection.result import Selection
 from rsbench.selection.run import Run, Watcher, carry_out
+from rsbench.selection.ties import with_ties
 
 
 def select(
@@ -167,7 +168,10 @@ def select_with(
             if execution.replay:
                 raise Replayed(models.replay(plan, execution.replay))
             run = carry_out(plan, resources, watcher, request.notices.append)
-            doubts = review(_case(request, plan, run))
+            case = _case(request, plan, run)
+            doubts = review(case)
+            if not any(raised.doubt.decisive for raised in doubts):
+                run = with_ties(run, case, request.notices.append)
             selection = answer(request, plan, run, doubts)
     finally:
         for notice in dict.fromkeys(request.notices):

@@ -1,0 +1,23 @@
+"""Systems that tie exactly with the chosen one. That is no reason for doubt, but the user should know."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from rsbench.doubts.case import Case
+from rsbench.selection.run import Run
+
+_MOST_NAMED = 5
+
+
+def with_ties(run: Run, case: Case, notify: Callable[[str], None]) -> Run:
+    """The run with `Outcome.tied` filled in, whatever the procedure. `notify` takes the notice."""
+    if run.outcome.status != "selected" or not case.procedure.selects or not case.tied:
+        return run
+    names = ", ".join(case.quoted(system) for system in case.tied[:_MOST_NAMED])
+    if len(case.tied) > _MOST_NAMED:
+        names += f" and {len(case.tied) - _MOST_NAMED:,} more"
+    notify(
+        f"{case.quoted(run.outcome.best)} ties with {names}: they gave exactly the same values, so what differs "
+        "between them had no effect on this measure"
+    )
+    return replace(run, outcome=replace(run.outcome, tied=case.tied))
