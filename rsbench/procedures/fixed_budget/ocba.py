@@ -18,84 +18,52 @@ import numpy as np
 from pydantic import Field
 
 from rsbench.arrays import Floats, Ints
-from rsbench.compiled import kernel
+from rsbench.compiled import kernel, step_kernel
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
-from rsbench.procedures.base import Outcome, Task, require_first_stage
-from rsbench.procedures.parts.budgeted import BudgetedProcedure
-from rsbench.procedures.parts.independent import variances_of
-from rsbench.procedures.parts.reserve import Reserve
-from rsbench.streams.base import Streams
-
-# Floors, as shares of the mean variance so that the unit does not matter. A tie would divide by zero. A variance of
-# zero would starve a system for good, so it counts as if one of its n observations had differed by a typical sd.
-LEAST_SQUARED_GAP = 1e-12
-_AHEAD = 256
+from rsbench.procedures.base import Task
+from rsbench.procedures.parts.one_at_a_time import LEAST_SQUARED_GAP, OneAtATime, Tally, floor_variances, observe
+from rsbench.procedures.parts.reserve import SPENT, Stock
 
 
-class OCBA(BudgetedProcedure):
+class OCBA(OneAtATime):
     """Spends a fixed budget where it most raises the chance of a correct selection."""
 
     name = "ocba"
-    against_crn = "its shares are derived for independent systems, and its runs do not line up"
 
-    n0: Count = Field(10, ge=2, description="The first stage's length.")
     best_designs: Count = Field(1, ge=1, description="How many systems to choose (OCBA-m).")
 
     def check(self, task: Task) -> None:
-        require_first_stage("n0", self.n0, self.max_run_length, held=task.k)
-        self.require_budget(task, task.k * self.n0, f"a first stage of n0 = {self.n0:,} for each system")
+        super().check(task)
         if self.best_designs >= task.k:
             raise BadValue("best_designs", f"must be less than the {task.k} systems")
 
-    def run(self, streams: Streams, task: Task) -> Outcome:
-        budget, counts = self.total(task), np.full(task.k, self.n0)
-        streams.expect(lambda: counts * budget / counts.sum())
-        first = streams.read_rows(range(task.k), self.n0)
-        means, variances = first.mean(axis=1), variances_of(first)
-        reserve = Reserve(streams, _AHEAD)
-        stock, ranking = (reserve.values, reserve.used, reserve.filled), np.argsort(means, kind="stable")
-        while (system := _allocate(means, variances, counts, ranking, stock, budget, self.best_designs)) >= 0:
-            if counts[system] == self.max_run_length:
-                break
-            reserve.refill(np.array([system]), self.max_run_length - int(counts[system]))
-        reserve.give_back(np.arange(task.k))
-        subset = tuple(ranking[: self.best_designs].tolist()) if self.best_designs > 1 else ()
-        return Outcome(int(ranking[0]), means, capped=system >= 0, subset=subset)
+    def allocate(self, tally: Tally, stock: Stock, budget: int) -> int:
+        return _allocate(tally, stock, budget, self.best_designs)
+
+    def chosen_set(self, ranking: Ints) -> tuple[int, ...]:
+        return tuple(ranking[: self.best_designs].tolist()) if self.best_designs > 1 else ()
 
 
 @kernel
-def _allocate(
-    means: Floats, variances: Floats, counts: Ints, ranking: Ints, stock: tuple[Floats, Ints, Ints], budget: int, m: int
-) -> int:
-    """Spend the budget, keeping `ranking` in order of mean. Returns −1, or a system whose reserve is empty."""
-    values, used, filled = stock
-    weights = np.empty(len(means))
+def _allocate(tally: Tally, stock: Stock, budget: int, m: int) -> int:
+    counts, weights = tally.counts, np.empty(len(tally.means))
     for total in range(counts.sum(), budget):
-        scale = (total + 1) / _weigh(means, variances, counts, ranking, m, weights)
-        chosen, most = 0, -math.inf
-        for i in range(len(means)):
+        typical = floor_variances(tally, weights)
+        scale = (total + 1) / _weigh(tally.means, tally.ranking, m, typical, weights)
+        chosen, most = tally.ranking[0], -math.inf
+        for i in range(len(counts)):
             if scale * weights[i] - counts[i] > most + 1e-9:  # a tie goes to the first, whatever the rounding
                 chosen, most = i, scale * weights[i] - counts[i]
-        if used[chosen] == filled[chosen]:
-            return chosen
-        n, step = counts[chosen], values[chosen, used[chosen]] - means[chosen]
-        used[chosen], counts[chosen] = used[chosen] + 1, n + 1
-        means[chosen] += step / (n + 1)
-        variances[chosen] = variances[chosen] * (n - 1) / n + step * step / (n + 1)
-        _rerank(ranking, means, chosen)
-    return -1
+        empty = observe(tally, stock, chosen, total, typical, m)
+        if empty != SPENT:
+            return empty
+    return SPENT
 
 
-@kernel
-def _weigh(means: Floats, variances: Floats, counts: Ints, ranking: Ints, m: int, weights: Floats) -> float:
-    """Fill in the weights, and return their sum."""
-    typical = 0.0
-    for i in range(len(means)):
-        typical += variances[i]
-    typical = typical / len(means) or 1.0
-    for i in range(len(means)):
-        weights[i] = variances[i] or typical / counts[i]
+@step_kernel
+def _weigh(means: Floats, ranking: Ints, m: int, typical: float, weights: Floats) -> float:
+    """Turn the variances in `weights` into the weights w, and return their sum."""
     best, centre = ranking[0], means[ranking[0]]
     if m > 1:
         inside, outside = ranking[m - 1], ranking[m]
@@ -103,24 +71,13 @@ def _weigh(means: Floats, variances: Floats, counts: Ints, ranking: Ints, m: int
         centre = (far * means[inside] + near * means[outside]) / (near + far)
     own, squares, total = weights[best], 0.0, 0.0
     for i in range(len(means)):
-        inverse = 0.0 if m == 1 and i == best else 1 / max((means[i] - centre) ** 2, LEAST_SQUARED_GAP * typical)
+        inverse = 1 / max((means[i] - centre) ** 2, LEAST_SQUARED_GAP * typical)
+        if m == 1 and i == best:
+            inverse = 0.0
         weights[i] *= inverse
-        squares, total = squares + weights[i] * inverse, total + weights[i]
+        squares += weights[i] * inverse
+        total += weights[i]
     if m == 1:
         weights[best] = math.sqrt(own * squares)
         total += weights[best]
     return float(total)
-
-
-@kernel
-def _rerank(ranking: Ints, means: Floats, moved: int) -> None:
-    place = 0
-    while ranking[place] != moved:
-        place += 1
-    while place > 0 and means[ranking[place - 1]] > means[moved]:
-        ranking[place] = ranking[place - 1]
-        place -= 1
-    while place < len(ranking) - 1 and means[ranking[place + 1]] < means[moved]:
-        ranking[place] = ranking[place + 1]
-        place += 1
-    ranking[place] = moved
