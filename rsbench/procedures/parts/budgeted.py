@@ -2,12 +2,17 @@
 
 from typing import Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from rsbench import limits
+from rsbench.arrays import Floats, Ints
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Procedure, Task, require_budget
+from rsbench.streams.base import Streams
+
+_SYSTEMS_AT_ONCE = 500
 
 
 class BudgetedProcedure(Procedure):
@@ -28,3 +33,9 @@ class BudgetedProcedure(Procedure):
 
     def require_budget(self, task: Task, needed: int, what: str) -> None:
         require_budget(self.total(task), needed, what, "budget" if self.budget else "budget_each")
+
+
+def read_sums_in_groups(streams: Streams, systems: Ints, n: int) -> Floats:
+    """The sum of the next `n` observations of each system, at a cost that stays in proportion to their number."""
+    starts = range(0, len(systems), _SYSTEMS_AT_ONCE)
+    return np.concatenate([streams.read_sums(systems[start : start + _SYSTEMS_AT_ONCE], n) for start in starts])
