@@ -49,6 +49,18 @@ def _solve(miss: Callable[[float], float], confidence: float) -> float:
     return float(optimize.brentq(lambda h: miss(h) / (1 - confidence) - 1, low, high, rtol=1e-11))
 
 
+def _chi_square_nodes(df: float, negligible: float, step: float) -> tuple[Floats, Floats]:
+    """Values of log(χ²/df) at most `step` apart, and their weights. Each tail beyond them is `negligible`.
+
+    The trapezoid rule converges exponentially in this variable, whose density is smooth at any df.
+    """
+    ends = np.log(np.array([special.gammaincinv(df / 2, negligible), special.gammainccinv(df / 2, negligible)]))
+    low, high = ends - math.log(df / 2)
+    logs = np.linspace(low, high, max(48, math.ceil((high - low) / step)))
+    weights = np.exp(df / 2 * (logs - np.expm1(logs)))
+    return logs, weights / weights.sum()
+
+
 def gamma(k: int, confidence: float) -> float:
     """Nakayama's γ = √2·z at confidence^(1/(k − 1)): Rinott's constant for known variances."""
     _require(k, confidence)
@@ -66,22 +78,29 @@ def rinott(k: int, confidence: float, df: float) -> float:
     _require(k, confidence, df)
     if df >= _NORMAL_FROM:
         return gamma(k, confidence)
-    # The trapezoid rule converges exponentially in log(χ²/df), whose density is smooth at any df.
     negligible = 1e-9 * (1 - confidence) / k
-    ends = np.log(np.array([special.gammaincinv(df / 2, negligible), special.gammainccinv(df / 2, negligible)]))
-    low, high = ends - math.log(df / 2)
-
-    def nodes(step: float) -> tuple[Floats, Floats]:
-        logs = np.linspace(low, high, max(48, math.ceil((high - low) / step)))
-        weights = np.exp(df / 2 * (logs - np.expm1(logs)))
-        return np.exp(-logs), weights / weights.sum()
-
-    (best, best_weights), (rival, rival_weights) = nodes(0.06), nodes(0.25)
-    scale = 1 / np.sqrt(best[:, None] + rival)
+    best, best_weights = _chi_square_nodes(df, negligible, 0.06)
+    rival, rival_weights = _chi_square_nodes(df, negligible, 0.25)
+    scale = 1 / np.sqrt(np.exp(-best)[:, None] + np.exp(-rival))
 
     def miss(h: float) -> float:
         beaten = (special.ndtr(-h * scale) * rival_weights).sum(axis=1)
         return float((_any_of(k - 1, beaten) * best_weights).sum())
+
+    return _solve(miss, confidence)
+
+
+@cache
+def gsp_eta(k: int, confidence: float, df: float) -> float:
+    """GSP's η: E[2(1 − Φ(η√R))] = 1 − confidence^(1/(k − 1)), where R is the lesser of two χ² with `df` degrees."""
+    _require(k, confidence, df)
+    logs, weights = _chi_square_nodes(df, 1e-9 * (1 - confidence) / k, 0.06)
+    values = df * np.exp(logs)
+    weights = weights * special.chdtrc(df, values)  # the lesser of two has the density 2f(1 − F)
+
+    def miss(eta: float) -> float:
+        crosses = np.average(2 * special.ndtr(-eta * np.sqrt(values)), weights=weights)
+        return float(_any_of(k - 1, np.minimum(crosses, 1)))
 
     return _solve(miss, confidence)
 
