@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 
 def variance(series, m, estimator):
@@ -192,3 +192,73 @@ def halving(series, budget):
             used[i] += more
         alive = sorted(alive, key=lambda i: series[i][used[i] - more : used[i]].mean())[: math.ceil(len(alive) / 2)]
     return alive[0], used
+
+
+def one_at_a_time(series, budget, n0, worth):
+    """Each observation goes to the system i with the largest worth(i, means, variances, counts)."""
+    used = np.full(len(series), n0)
+    while True:
+        means = np.array([one[:n].mean() for one, n in zip(series, used, strict=True)])
+        variances = np.array([one[:n].var(ddof=1) for one, n in zip(series, used, strict=True)])
+        if used.sum() == budget:
+            return means.argmin(), used.tolist()
+        used[np.argmax([worth(i, means, variances, used) for i in range(len(series))])] += 1
+
+
+def aoap_worth(i, means, variances, counts):
+    v, best = variances / (counts + (np.arange(len(means)) == i)), means.argmin()
+    return np.delete((means - means[best]) ** 2 / (v + v[best]), best).min()
+
+
+def log_normal_loss(z):
+    """log f(−z), with Mills's ratio from the scaled error function."""
+    return -z * z / 2 + math.log((1 - z * math.sqrt(math.pi / 2) * special.erfcx(z / 2**0.5)) / math.sqrt(2 * math.pi))
+
+
+def knowledge_gradient_worth(i, means, variances, counts):
+    v = variances[i] / counts[i]
+    s = v / math.sqrt(v + variances[i])
+    return math.log(s) + log_normal_loss(abs(means[i] - np.delete(means, i).min()) / s)
+
+
+def efg(series, budget, each):
+    used = [each] * len(series)
+    while True:
+        best = np.argmin([one[:n].mean() for one, n in zip(series, used, strict=True)])
+        if sum(used) == budget:
+            return best, used
+        used[best] += 1
+
+
+def fbkt(series, budget, phi, rng):
+    alive, used, r = list(range(len(series))), [0] * len(series), 0
+    while len(alive) > 1:
+        order, r = rng.permutation(sorted(alive)).tolist(), r + 1
+        alive = [order.pop()] if len(order) % 2 else []
+        more = budget * r * (phi - 1) ** (r - 1) // (phi ** (r + 1) * len(order))
+        for pair in zip(order[::2], order[1::2], strict=True):
+            alive.append(min(pair, key=lambda i: series[i][used[i] : used[i] + more].mean()))
+        for i in order:
+            used[i] += more
+    return alive[0], used
+
+
+def gsp(series, delta, n0, batch, rounds, eta, h):
+    variances = series[:, :n0].var(axis=1, ddof=1)
+    sizes = np.ceil(batch * variances**0.5 / np.mean(variances**0.5)).astype(int)
+    alive, used, final = list(range(len(series))), [n0] * len(series), variances / (n0 + rounds * sizes)
+
+    def beats(j, i):
+        gap = series[i][: used[i]].mean() - series[j][: used[j]].mean()
+        error = variances[i] / used[i] + variances[j] / used[j]
+        return gap / error > eta * math.sqrt((n0 - 1) / (final[i] + final[j]))
+
+    for r in range(rounds + 1):
+        for i in alive:
+            used[i] = n0 + r * sizes[i]
+        alive = [i for i in alive if not any(beats(j, i) for j in alive)]
+        if len(alive) == 1:
+            return alive[0], used
+    for i in alive:
+        used[i] = max(used[i], math.ceil(h * h * variances[i] / delta**2))
+    return min(alive, key=lambda i: series[i][: used[i]].mean()), used
