@@ -5,6 +5,7 @@ None of these has standard errors, so ours stand in for theirs, at their count o
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -31,26 +32,43 @@ def _is_problem(cell: CellResult, row: Row) -> bool:
     return np.allclose(ours, sorted(zip(theirs.round(9), sds, strict=True)))
 
 
+def _settings(row: Row) -> dict[str, Any]:
+    pairs = (one.split("=") for one in row["settings"].split())
+    return {key: float(value) if value[0].isdecimal() else value for key, value in pairs}
+
+
+def _budget(settings: CellResult | dict[str, Any], k: int) -> float:
+    """In all, whichever way it is given; 0 if there is none."""
+    return float(settings["budget"] or (settings["budget_each"] or 0) * k)
+
+
 def _is_procedure(cell: CellResult, row: Row) -> bool:
-    settings = {
-        key: int(value) if value.isdecimal() else value
-        for key, value in (one.split("=") for one in row["settings"].split())
-    }
-    if "budget_each" in settings and cell["budget"]:
-        settings["budget"] = int(settings.pop("budget_each")) * cell["k"]
-    if cell["procedure"] != row["procedure"] or cell["crn"] or not has(cell, **settings):
+    if cell["procedure"] != row["procedure"] or cell["crn"]:
+        return False
+    settings = _settings(row)
+    budgets = {key: settings.pop(key, None) for key in ("budget", "budget_each")}
+    if not has(cell, **settings) or _budget(cell, cell["k"]) != _budget(budgets, cell["k"]):
         return False
     if row["procedure"] == "doubling":
         return has(cell, confidence=float(row["confidence"])) and not (cell["use_delta"] and cell["delta"])
     return not row["confidence"] or has(cell, confidence=float(row["confidence"]), delta=float(row["delta"]))
 
 
+def _name(row: Row) -> str:
+    settings = [one for one in row["settings"].split() if one.startswith(("budget", "phi=", "explore="))]
+    words = [row["procedure"], f"k={row['k']}", row["means"], _SDS.get(row["sds"]) if row["observations"] else ""]
+    return " ".join(filter(None, [*words, *settings]))
+
+
+def _rounding_of_share(printed: str, count: int) -> float:
+    """A share of 1,000 replications is exact in three decimals, and one of 100,000 is not."""
+    return rounding_of(printed) if count > 10_000 else 0.0
+
+
 def compare_with_standard_figures(cells: Sequence[CellResult]) -> Iterator[Comparison]:
     for row in published.rows("standard_procedures"):
+        name, count = _name(row), int(row["replications"])
         for cell in (cell for cell in cells if _is_procedure(cell, row) and _is_problem(cell, row)):
-            words = [row["procedure"], f"k={row['k']}", row["means"], _SDS.get(row["sds"])]
-            name = " ".join(filter(None, [*words, cell["budget_each"] and f"budget_each={cell['budget_each']}"]))
-            count = int(row["replications"])
             if row["observations"]:
                 ours, theirs = (cell["observations"], cell["observations_se"]), float(row["observations"])
                 error = cell["observations_sd"] / math.sqrt(count)
@@ -58,8 +76,8 @@ def compare_with_standard_figures(cells: Sequence[CellResult]) -> Iterator[Compa
                     (row["source"], name, "observations"), *ours, theirs, error, rounding_of(row["observations"])
                 )
             for measure in ("pcs", "pgs") if has(cell, delta=float(row["delta"])) else ("pcs",):
-                if row[measure]:  # a share of whole replications, printed exactly
-                    names = row["source"], name, measure.upper()
+                if printed := row[measure]:
+                    names, rounding = (row["source"], name, measure.upper()), _rounding_of_share(printed, count)
                     yield of_proportions(
-                        names, cell[measure] or 0.0, cell["replications"], float(row[measure]), count, 0
+                        names, cell[measure] or 0.0, cell["replications"], float(printed), count, rounding
                     )
