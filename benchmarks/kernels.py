@@ -49,6 +49,29 @@ def ocba_against_sim_tools() -> Iterator[Figure]:
     yield Figure("ocba: speed over sim-tools", slow[0] * 200 / fast, 50, detail, True)
 
 
+def rules_against_ocba() -> Iterator[Figure]:
+    """Each on the same budget as OCBA, on a problem with a clear order and on one with many equal rivals."""
+    spaced = {"process": "normal", "sd": 6, "k": 10, "configuration": "MDM", "gap": 1}
+    crowded = {"process": "normal", "k": 100, "configuration": "SC", "gap": 0.3}
+    names = ("ocba", "aoap", "knowledge-gradient")
+    for problem, budget, replications in ((spaced, 2000, 300), (crowded, 10_000, 20)):
+        cells = [cell_of(problem, {"name": name, "budget": budget}) for name in names]
+        ocba, *others = best_times(*(partial(replicate, cell, replications) for cell in cells))
+        for name, time in zip(names[1:], others, strict=True):
+            detail = f"{time / replications / budget * 1e9:.0f} ns an observation"
+            yield Figure(f"{name}, k = {problem['k']}: time over ocba's", time / ocba, 3, detail)
+
+
+def ten_times_the_systems() -> Iterator[Figure]:
+    """With the same budget for each system. The smaller problem is run ten times as often, so both take as long."""
+    problem = {"process": "normal", "configuration": "SC", "gap": 0.1}
+    for name in ("efg", "fbkt"):
+        small, large = (cell_of(problem | {"k": k}, {"name": name, "budget_each": 100}) for k in (1000, 10_000))
+        few, many = best_times(partial(replicate, small, 50), partial(replicate, large, 5), rounds=5)
+        few, many = few / 50, many / 5
+        yield Figure(f"{name}, 10 × the systems: time", many / few, 12, f"{few * 1e3:.1f} ms to {many * 1e3:.1f} ms")
+
+
 def sequential_at_100_systems() -> Iterator[Figure]:
     problem = {"process": "normal", "k": 100, "configuration": "SC", "delta": 0.1}
     procedures = [{"name": name} for name in ("kn", "paulson", "doubling", "kt")] + [
