@@ -6,7 +6,7 @@ RSBENCH := $(BIN)/rsbench
 QUICK := hong gkmn_ar1 gkmn_ma1 chen_iid chen_ar1 chen_ear1 chen_coverage two_stage_exact
 QUEUES := gkmn_mm1_heavy gkmn_mm1_light
 STUDIES := goldsman_sts nakayama_batch_means nakayama_regenerative
-STANDARD := authors flow_line guarantees budgets many_systems
+STANDARD := authors authors_budgets flow_line guarantees budgets many_systems many_poor_systems
 DEFAULTS := league stress records replications
 ALL := $(QUICK) $(QUEUES) $(STUDIES) $(STANDARD) $(DEFAULTS)
 

@@ -9,6 +9,8 @@ from benchmarks import cores, first_use, kernels, memory, models, scaling
 GROUPS = {
     "kn": kernels.kn_against_sim_tools,
     "ocba": kernels.ocba_against_sim_tools,
+    "rules": kernels.rules_against_ocba,
+    "systems": kernels.ten_times_the_systems,
     "sequential": kernels.sequential_at_100_systems,
     "variates": kernels.against_drawing_variates,
     "bootstrap": kernels.cycle_draw,

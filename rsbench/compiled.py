@@ -25,9 +25,18 @@ def kernel(function: Function) -> Function:
     return cast(Function, update_wrapper(_Kernel(function), function))
 
 
+def step_kernel(function: Function) -> Function:
+    """As `kernel`, for one that makes no array, and that another kernel calls for every observation.
+
+    numba then keeps no count of the references to its arguments, which can take as long as the step itself.
+    """
+    return cast(Function, update_wrapper(_Kernel(function, _nrt=False), function))
+
+
 class _Kernel:
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], **inner_options: bool) -> None:
         self.py_func = function
+        self._inner_options = inner_options
 
     __call__ = property(attrgetter("_dispatcher"))  # a method would add a Python call to every call of a kernel
 
@@ -41,7 +50,7 @@ class _Kernel:
         """It becomes part of its caller, so it needs neither a cache nor the costly wrapper that Python calls."""
         import numba
 
-        return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(self.py_func)
+        return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **self._inner_options)(self.py_func)
 
     @cached_property
     def _dispatcher(self) -> Any:
@@ -63,7 +72,9 @@ class _Kernel:
 @cache
 def _digest_of_kernels() -> str:
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    return hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text)).hexdigest()[:8]
+    return hashlib.sha256(
+        b"".join(text for text in sources if b"kernel\ndef " in text.replace(b"\r", b""))
+    ).hexdigest()[:8]
 
 
 class _ForgivingCache:

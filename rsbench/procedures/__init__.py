@@ -9,10 +9,15 @@ from rsbench.procedures.base import Task as Task
 from rsbench.procedures.base import Wishes as Wishes
 from rsbench.procedures.defaults.auto import Auto as Auto
 from rsbench.procedures.defaults.whole_record import WholeRecord as WholeRecord
+from rsbench.procedures.fixed_budget.aoap import AOAP as AOAP
+from rsbench.procedures.fixed_budget.efg import EFG as EFG
 from rsbench.procedures.fixed_budget.equal import Equal as Equal
+from rsbench.procedures.fixed_budget.fbkt import FBKT as FBKT
 from rsbench.procedures.fixed_budget.halving import Halving as Halving
+from rsbench.procedures.fixed_budget.knowledge_gradient import KnowledgeGradient as KnowledgeGradient
 from rsbench.procedures.fixed_budget.ocba import OCBA as OCBA
 from rsbench.procedures.indifference_zone.doubling import Doubling as Doubling
+from rsbench.procedures.indifference_zone.gsp import GSP as GSP
 from rsbench.procedures.indifference_zone.kn import KN as KN
 from rsbench.procedures.indifference_zone.kn import KNPlus as KNPlus
 from rsbench.procedures.indifference_zone.kt import KT as KT

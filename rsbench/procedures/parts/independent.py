@@ -1,9 +1,12 @@
 """What the procedures for independent normal replications share."""
 
+from typing import Self
+
 import numpy as np
 from pydantic import Field
 
 from rsbench.arrays import Floats, Ints
+from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import PROVED, Outcome, Procedure, Task, require_first_stage
 from rsbench.streams.base import Streams
@@ -25,9 +28,19 @@ class ProvedProcedure(Procedure):
     def check(self, task: Task) -> None:
         require_first_stage("n0", self.n0, self.max_run_length, held=task.k)
 
+    def within_budget(self, budget: int, task: Task) -> Self:
+        if budget < (needed := task.k * self.n0):
+            raise BadValue("budget", f"needs at least {needed:,}, for a first stage of n0 = {self.n0:,} of each system")
+        return super().within_budget(budget, task)
+
     def read_first_stage(self, streams: Streams) -> Floats:
         streams.expect(lambda: np.full(streams.k, self.n0))
         return streams.read_rows(range(streams.k), self.n0)
+
+
+def means_of(rows: Floats) -> Floats:
+    """Exactly its value for a row that does not vary."""
+    return np.asarray(rows[:, 0] + (rows - rows[:, :1]).mean(axis=1))
 
 
 def variances_of(rows: Floats) -> Floats:
