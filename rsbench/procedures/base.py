@@ -39,6 +39,14 @@ class Limit(NamedTuple):
     tolerance: float
 
 
+class Goal(NamedTuple):
+    """One of several goals: make sign × the measure's mean small. `delta` is 0 if none was given."""
+
+    measure: str
+    sign: int
+    delta: float
+
+
 @dataclass(frozen=True)
 class Task:
     """Find the best of `k` systems with probability `confidence`, if it leads by `delta`.
@@ -53,6 +61,8 @@ class Task:
         Each observation is known to be an independent replication.
     limits : tuple of Limit
         Constraints, for a procedure with `takes_constraints`.
+    goals : tuple of Goal
+        Two or more, for a procedure with `takes_goals`; otherwise empty. The streams give the first.
     """
 
     k: int
@@ -61,6 +71,7 @@ class Task:
     crn: bool = False
     independent: bool = False
     limits: tuple[Limit, ...] = ()
+    goals: tuple[Goal, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -139,6 +150,8 @@ class Outcome:
         The whole samples that it judged in one look, in the user's own sign. They are reviewed for doubts.
     close : bool
         With `samples`: margins twice as wide would have changed the answer.
+    front : tuple of int, optional
+        Under several goals, the designs worth choosing from. They are in `subset` too, and `best` is only the first.
     replications : ndarray, optional
         For each system, the independent replications that the answer rests on.
     """
@@ -164,6 +177,7 @@ class Outcome:
     tied: tuple[int, ...] = ()
     samples: tuple[Sample, ...] = field(default=(), repr=False)
     close: bool = False
+    front: tuple[int, ...] | None = None
     replications: Ints | None = None
 
     @property
@@ -185,6 +199,7 @@ class Procedure(Parameters):
     needs_delta: ClassVar[bool] = True
     compares_with_baseline: ClassVar[bool] = False  # its outcome has a `precision`
     takes_constraints: ClassVar[bool] = False
+    takes_goals: ClassVar[bool] = False  # it can weigh several
     returns_samples: ClassVar[bool] = False  # its outcome has the `samples` that it judged
     # Why it is not valid under common random numbers; empty if it is.
     against_crn: ClassVar[str] = "its class does not say that it allows them, by setting against_crn to an empty text"
