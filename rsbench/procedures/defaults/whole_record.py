@@ -1,12 +1,13 @@
 """`whole-record`: one look at all of the data.
 
 1. Leave out a warm-up, if the start of a run is plainly atypical.
-2. Bound each difference of two means from below, at a level of α/(k − 1).
-3. A system could be best unless a bound puts it behind another. This is subset selection.
-4. Choose the leader if it alone could be best, or if no bound lets another beat it by δ.
+2. Under constraints, spend half of α on judging which systems are feasible.
+3. Bound each difference of two means from below, at a level of α/(k − 1).
+4. A system could be best unless it is infeasible, or a bound puts it behind a feasible one. This is subset selection.
+5. Choose the feasible leader if every other system that could be best ties with it exactly, or cannot beat it by δ.
 
 With probability 1 − α none of the best system's k − 1 bounds fails. Then it is in the subset, and a choice made in
-step 4 is within δ of it.
+step 5 is within δ of it.
 """
 
 from collections.abc import Sequence
@@ -17,10 +18,14 @@ import numpy as np
 from pydantic import Field
 
 from rsbench.arrays import Flags, Floats, Ints
-from rsbench.errors import BadValue
+from rsbench.errors import BadValue, InputError
 from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import Claim, Outcome, Procedure, Task, Width, in_users_sign, require_first_stage
+from rsbench.procedures.parts import feasibility
+from rsbench.procedures.parts.comparisons import Comparisons, comparisons_of
 from rsbench.procedures.parts.evidence import Evidence
+from rsbench.procedures.parts.feasibility import BROKEN, MET, UNDECIDED
+from rsbench.procedures.parts.rare_events import what_could_be_missed
 from rsbench.stats.long_run import BATCHES, batched, mser
 from rsbench.streams.base import Streams
 from rsbench.streams.samples import Sample
@@ -28,6 +33,7 @@ from rsbench.streams.samples import Sample
 _ATYPICAL = 4.0  # standard deviations by which a first batch must stand apart to begin a warm-up
 _MOST_PAIRS = 20_000  # beyond this, each system is compared only with the leading ones, which keeps more of them
 _SPARE = 1.25  # on an estimate of the data needed, since just enough would decide only half the time
+_UNBOUNDED_GROWTH = 4.0  # the guess at it where a percentile has no bound yet
 
 
 class WholeRecord(Procedure):
@@ -38,6 +44,7 @@ class WholeRecord(Procedure):
     needs_delta = False
     against_crn = ""
     returns_samples = True
+    takes_constraints = True
 
     length: Count | None = Field(None, ge=2, description="The observations to take from each simulated system.")
     independent: bool = Field(False, description="The observations are independent replications.")
@@ -59,10 +66,16 @@ class WholeRecord(Procedure):
             raise BadValue("length", "missing. Say how many observations to take from each simulated system")
         require_first_stage("length", self.length, self.max_run_length, held=task.k)
 
+    def assumption(self, task: Task, outcome: Outcome) -> str:
+        return what_could_be_missed(outcome, task.confidence)
+
     def run(self, streams: Streams, task: Task) -> Outcome:
         rows = streams.sign * streams.read_rows(range(task.k), self.length or 0)
         independent, labels = self.independent or task.independent, np.arange(rows.shape[1], dtype=np.float64)
-        samples = [Sample(name, row, independent, labels) for name, row in zip(streams.names, rows, strict=True)]
+        samples = []
+        for system, name in enumerate(streams.names):
+            measures = {limit.measure: streams.history(system, limit.measure) for limit in task.limits}
+            samples.append(Sample(name, rows[system], independent, labels, measures=measures))
         return in_users_sign(self.judge(samples, task, streams.sign), streams.sign)  # `apply` turns it back
 
     def judge(self, samples: Sequence[Sample], task: Task, sign: float) -> Outcome:
@@ -73,27 +86,44 @@ class WholeRecord(Procedure):
             return _without_errors(samples)
         evidence, warmups = settled(samples)
         means = np.array([one.estimate for one in evidence])
-        tail = (1 - task.confidence) / 2
-        intervals = means[:, None] + np.array([one.margins(tail) for one in evidence]) * [-1, 1]
-        best = int((sign * means).argmin())
-        delta = task.delta * (max(0.0, intervals[best, 0], -intervals[best, 1]) if self.relative else 1)
+        verdicts, growth_for_limits = _judge_limits(evidence, task)
+        order = np.lexsort((sign * means, -verdicts))  # the feasible first, and among them the best
+        comparisons = comparisons_of(evidence, order)
+        own = comparisons.own((1 - task.confidence) / 2)
+        delta = task.delta
+        if self.relative:
+            delta *= max(0.0, own.lower[order[0]], -own.upper[order[0]])
 
-        bounds = _Bounds.of(evidence, task, sign)
-        subset, decided = bounds.verdict(delta)
-        wider_subset, still_decided = bounds._replace(margins=2 * bounds.margins).verdict(delta)
+        standings = _Standings.of(comparisons, order, verdicts, task, sign, delta)
+        subset, decided = standings.verdict()
+        wider_subset, still_decided = standings._replace(margins=2 * standings.margins).verdict()
         close = decided != still_decided or bool((subset != wider_subset).any() and not decided)
+        more_needed = None
+        if not decided:
+            growth = max(standings.growth_needed(), growth_for_limits[subset].max(initial=1))
+            counts = np.array([len(one.sample.values) for one in evidence])
+            more_needed = np.ceil(counts * (_SPARE * min(1e6, growth) - 1)).astype(np.int64) * subset
 
-        counts = np.array([len(one.sample.values) for one in evidence])
+        best, *tied = np.flatnonzero(standings.tied & (verdicts == verdicts.max())).tolist()
         return Outcome(
             best,
             means,
             warmups=warmups,
             could_be_best=subset,
-            mean_intervals=intervals,
-            more_needed=None if decided else bounds.more_needed(counts, delta) * subset,
+            mean_intervals=np.column_stack([own.lower, own.upper]),
+            more_needed=more_needed,
+            feasible=feasibility.as_reported(verdicts) if task.limits else (),
+            tied=tuple(tied) if decided else (),
             samples=tuple(samples),
             close=close,
+            replications=_replications(samples),
         )
+
+
+def _replications(samples: Sequence[Sample]) -> Ints | None:
+    if all(sample.independent for sample in samples):
+        return np.array([len(sample.values) for sample in samples])
+    return None
 
 
 def _as_replications(sample: Sample) -> Sample:
@@ -120,35 +150,75 @@ def settled(samples: Sequence[Sample]) -> tuple[list[Evidence], Ints]:
     return [Evidence(sample.after(count)) for sample, count in zip(samples, warmups.tolist(), strict=True)], warmups
 
 
-class _Bounds(NamedTuple):
-    """How far each system (a row) is behind each of the leaders (a column), and how much less that may truly be."""
+def _judge_limits(evidence: Sequence[Evidence], task: Task) -> tuple[Ints, Floats]:
+    """Each system's verdict on all the limits, and by how much its data must be multiplied to get one."""
+    verdicts, growth = np.full(task.k, MET), np.zeros(task.k)
+    for limit in task.limits:
+        measures = [Evidence(_of_measure(one.sample, limit.measure)) for one in evidence]
+        bounds = comparisons_of(measures, np.arange(1)).own(feasibility.tails(task)[1])
+        verdicts = np.minimum(verdicts, feasibility.verdicts_on(limit, bounds))
+        growth = np.maximum(growth, feasibility.growth_needed(limit, bounds))
+    return verdicts, growth
 
-    leaders: Ints
+
+def _of_measure(sample: Sample, measure: str) -> Sample:
+    if measure not in sample.measures:
+        known = ", ".join(sample.measures) or "none"
+        raise InputError(f"constraints: system '{sample.name}' has no measure '{measure}'; its others are: {known}")
+    return replace(sample, values=sample.measures[measure], percentile=None)
+
+
+class _Standings(NamedTuple):
+    """How far each system (a row) is behind each feasible leader (a column), and how much less that may truly be.
+
+    `tied` flags the first leader and the systems that tie with it exactly.
+    """
+
     gaps: Floats
     margins: Floats
+    verdicts: Ints
+    tied: Flags
+    delta: float
 
     @classmethod
-    def of(cls, evidence: Sequence[Evidence], task: Task, sign: float) -> "_Bounds":
-        tail = (1 - task.confidence) / (task.k - 1)
-        leaders = np.argsort([sign * one.estimate for one in evidence], kind="stable")[: max(2, _MOST_PAIRS // task.k)]
+    def of(
+        cls, comparisons: Comparisons, order: Ints, verdicts: Ints, task: Task, sign: float, delta: float
+    ) -> "_Standings":
+        leaders = order[verdicts[order] == MET][: max(2, _MOST_PAIRS // task.k)]
         gaps, margins = np.zeros((2, task.k, len(leaders)))
-        for system, one in enumerate(evidence):
-            for column, other in enumerate(leaders.tolist()):
-                if other == system:
-                    break  # those further on are behind it
-                difference, below, above = one.minus(evidence[other], tail)
-                gaps[system, column], margins[system, column] = sign * difference, below if sign > 0 else above
-        return cls(leaders, gaps, margins)
+        rivals = order[verdicts[order] != BROKEN]
+        for column, leader in enumerate(leaders.tolist()):
+            rivals = rivals[1:]  # those behind it in the order
+            if len(rivals):
+                behind = comparisons.against(leader, rivals, feasibility.tails(task)[0])
+                gaps[rivals, column] = sign * behind.means
+                margins[rivals, column] = behind.means - behind.lower if sign > 0 else behind.upper - behind.means
+        tied = np.arange(task.k) == order[0]
+        if len(leaders):
+            level = np.abs(gaps[:, 0]) <= 1e-9 * abs(comparisons.evidence[order[0]].estimate)
+            for system in np.flatnonzero(level & ~tied & (verdicts != BROKEN)).tolist():
+                tied[system] = comparisons.are_tied(system, order[0], delta, task.confidence)
+        return cls(gaps, margins, verdicts, tied, delta)
 
-    def verdict(self, delta: float) -> tuple[Flags, bool]:
-        lower = self.gaps - self.margins
-        subset = np.asarray((lower <= 0).all(axis=1))
-        return subset, bool(subset.sum() == 1 or (delta > 0 and (lower[:, 0] > -delta).all()))
+    def verdict(self) -> tuple[Flags, bool]:
+        """The systems that could be best, and whether that is a decision."""
+        subset = (self.tied | (self.gaps <= self.margins).all(axis=1)) & (self.verdicts != BROKEN)
+        return subset, not self._unsettled(subset).any()
 
-    def more_needed(self, counts: Ints, delta: float) -> Ints:
+    def _unsettled(self, subset: Flags) -> Flags:
+        """The systems that may yet beat the leader by δ. While none is known to be feasible, any of them may."""
+        if not self.gaps.size:
+            return subset
+        return np.asarray(subset & ~self.tied & (self.gaps[:, 0] - self.margins[:, 0] <= -self.delta))
+
+    def growth_needed(self) -> float:
         """Margins shrink with the root of the data, until the last rival is ruled out or is within δ."""
-        rivals = (self.margins[:, 0] > 0) & ((self.gaps - self.margins <= 0).all(axis=1) | (delta > 0))
-        margins = self.margins[rivals, 0]
-        with np.errstate(divide="ignore"):
-            growth = np.where(np.isinf(margins), 4, (margins / (np.maximum(self.gaps[rivals, 0], 0) + delta)) ** 2)
-        return np.asarray(np.ceil(counts * (_SPARE * min(1e6, growth.max(initial=1)) - 1)), np.int64)
+        if not self.gaps.size:
+            return 1.0
+        waits_on_limits = (self.verdicts == UNDECIDED) & (self.gaps[:, 0] <= 0)
+        rivals = self._unsettled(self.verdict()[0]) & ~waits_on_limits
+        margins, to_settle = self.margins[rivals, 0], np.maximum(self.gaps[rivals, 0], 0) + self.delta
+        growth = np.full(len(margins), _UNBOUNDED_GROWTH)
+        bounded = np.isfinite(margins)
+        growth[bounded] = (margins[bounded] / np.maximum(to_settle, 1e-3 * margins + 1e-300)[bounded]) ** 2
+        return float(growth.max(initial=1))

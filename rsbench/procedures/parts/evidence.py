@@ -5,12 +5,23 @@ from functools import cached_property
 
 import numpy as np
 
-from rsbench.arrays import Floats
+from rsbench.arrays import Floats, Ints
 from rsbench.stats.long_run import Spread, batched, spread_of
 from rsbench.streams.samples import Sample
 
 _PAIRED_FROM = 0.8  # the share of the shorter system's replications that the other must have too
 _CONSTANT_FROM = 10  # pairs; fewer differences of counts are often all equal by chance
+
+
+def pairing(ours: Sample, theirs: Sample) -> tuple[Ints, Ints] | None:
+    """The places in each sample of the replications that have the same labels; None if too few have."""
+    if ours.labels is None or theirs.labels is None:
+        return None
+    if np.array_equal(ours.labels, theirs.labels):
+        return np.arange(len(ours.labels)), np.arange(len(ours.labels))
+    common, here, there = np.intersect1d(ours.labels, theirs.labels, assume_unique=True, return_indices=True)
+    enough = len(common) >= max(2, _PAIRED_FROM * min(len(ours.labels), len(theirs.labels)))
+    return (here, there) if enough else None
 
 
 class Evidence:
@@ -58,11 +69,8 @@ class Evidence:
             lengths = [len(one.values) if one.weights is None else one.weights.sum() for one in (ours, theirs)]
             aligned = math.isclose(*lengths, rel_tol=0.01) and len(self.batches) == len(other.batches)
             return self.batches - other.batches if aligned else None
-        if ours.labels is None or theirs.labels is None:
-            return None
-        common, here, there = np.intersect1d(ours.labels, theirs.labels, assume_unique=True, return_indices=True)
-        enough = len(common) >= max(2, _PAIRED_FROM * min(len(ours.labels), len(theirs.labels)))
-        return ours.values[here] - theirs.values[there] if enough else None
+        pairs = pairing(ours, theirs)
+        return None if pairs is None else ours.values[pairs[0]] - theirs.values[pairs[1]]
 
     def minus(self, other: "Evidence", tail: float) -> tuple[float, float, float]:
         """The difference from the other system, and how far below and above it the truth may lie."""
