@@ -43,7 +43,7 @@ MOVED: dict[str, list[str]] = {
         for name in names.split()
     },
     "procedures.auto": ["procedures.defaults.auto", "procedures.defaults.auto_runs"],
-    "procedures.replication_race": ["procedures.defaults.auto_replications"],
+    "procedures.replication_race": ["procedures.parts.replication_race"],
     "records.units": ["records.record"],
     "simulators.entries": ["simulators.grids"],
     "selection.plot": ["selection.views.plot"],

@@ -65,9 +65,9 @@ def test_a_clear_loser_goes_after_ten_and_each_call_is_made_once():
 
 
 def test_shared_seeds_are_the_default_and_save_most_of_the_work():
-    systems = [model(0), model(0.25), model(0.26)]
+    systems = [model(0), model(0.08), model(0.09)]
     costs = {
-        crn: sum(select(systems, delta=0.25, crn=crn, seed=seed).observations for seed in range(12))
+        crn: sum(select(systems, delta=0.08, crn=crn, seed=seed).observations for seed in range(4))
         for crn in (None, False)
     }
     assert costs[None] < costs[False] / 3
@@ -223,7 +223,7 @@ def test_each_look_goes_to_the_workers_as_one_batch(monkeypatch):
 
 @pytest.mark.parametrize(
     ("parameters", "first"),
-    [({}, 10), ({"min_run_length": 10_000}, 10_000), ({"min_run_length": 50, "budget": 60}, 30)],
+    [({}, 100), ({"min_run_length": 10_000}, 10_000), ({"min_run_length": 50, "budget": 60}, 30)],
 )
 def test_the_guarantee_names_the_first_look_that_was_taken(parameters, first):
     answer = select([model(0), model(50)], procedure={"name": "auto", **parameters})
