@@ -24,6 +24,7 @@ FAMILIES: dict[str, type[Law]] = {
     "counts": replications.Counts,
     "zero or one": replications.ZeroOrOne,
     "rounded": replications.Rounded,
+    "capped": replications.Capped,
     "penalty": replications.Penalty,
 }
 

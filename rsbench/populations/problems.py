@@ -212,16 +212,18 @@ def _draw_places(rng: Generator, k: int) -> Floats:
     """How far each system is behind the best, in leads. In three problems of four, all the others are just one."""
     if rng.random() < 0.75:
         return np.append(0, np.ones(k - 1))
-    return np.append(0, np.linspace(1, 3, k - 1))
+    return np.append(0, np.resize(np.linspace(1, 3, min(k - 1, 9)), k - 1))
 
 
 def _placed(laws: Sequence[Law], steps: Floats, length: float) -> tuple[list[Law], float]:
     """The laws with means so many steps above the noisiest one's, and the step: its standard error at `length`."""
-    noisiest = max(laws, key=lambda law: law.variance_constant)
+    noisiest = max(dict.fromkeys(laws), key=lambda law: law.variance_constant)
     lowest = noisiest.true_mean
     room = (noisiest.highest_mean - lowest) / max(1.0, steps.max())
     step = rounded(min(math.sqrt(noisiest.variance_constant / length), room))
-    return [law.with_mean(lowest + _MARGIN * step * own) for law, own in zip(laws, steps.tolist(), strict=True)], step
+    places = list(zip(laws, steps.tolist(), strict=True))
+    moved = {(law, own): law.with_mean(lowest + _MARGIN * step * own) for law, own in set(places)}
+    return [moved[place] for place in places], step
 
 
 def _draw_limit(rng: Generator, kind: type[Law], k: int, correlation: float) -> tuple[list[Law], dict[str, float]]:

@@ -194,6 +194,38 @@ class Rounded(Replications):
 
 
 @dataclass(frozen=True)
+class Capped(Replications):
+    """Normal values around `centre`, with a standard deviation of 1, that are cut off at a ceiling of 0."""
+
+    highest_mean = -0.15  # at which three values in four are at the ceiling
+
+    centre: float
+
+    @classmethod
+    def draw(cls, rng: Generator) -> Self:
+        return cls(rounded(float(special.ndtri(rng.uniform(0.1, 0.6)))))
+
+    @property
+    def true_mean(self) -> float:
+        density = math.exp(-(self.centre**2) / 2) / math.sqrt(2 * math.pi)
+        return self.centre * float(special.ndtr(-self.centre)) - density
+
+    @property
+    def variance_constant(self) -> float:
+        mean_square = float(special.ndtr(-self.centre)) + self.centre * self.true_mean
+        return mean_square - self.true_mean**2
+
+    def with_mean(self, mean: float) -> Self:
+        def excess(centre: float) -> float:
+            return replace(self, centre=centre).true_mean - mean
+
+        return replace(self, centre=rounded(optimize.brentq(excess, mean - 1, 9, xtol=1e-14), 12))
+
+    def values(self, *normals: Floats) -> Floats:
+        return np.minimum(self.centre + normals[0], 0)
+
+
+@dataclass(frozen=True)
 class Penalty(Replications):
     """Standard normal noise, and with some chance a penalty of a fixed size. Where largest is best it is a windfall."""
 

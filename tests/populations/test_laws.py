@@ -34,7 +34,7 @@ def test_output_has_the_exact_mean_and_variance_constant(family):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_law_can_be_given_another_mean(family):
     law = FAMILIES[family].draw(np.random.default_rng(2))
-    assert law.with_mean(law.true_mean + 0.3).true_mean == pytest.approx(law.true_mean + 0.3, abs=1e-9)
+    assert law.with_mean(law.true_mean + 0.2).true_mean == pytest.approx(law.true_mean + 0.2, abs=1e-9)
 
 
 @pytest.mark.parametrize("queue", [GammaService(0.8, cv=1), MixedService(0.8, share=0.3, longer=1)])
