@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Count, Number, Parameters, fold, match_name
 from rsbench.inputs.sections import Section
-from rsbench.processes import flow_line, recursions
+from rsbench.processes import flow_line, inventory, recursions
 
 Row = tuple[int, float, float, float, float]
 STEADY = math.nan
@@ -20,6 +20,7 @@ class Process(Parameters):
 
     name: ClassVar[str]
     regenerates: ClassVar[bool] = True
+    design_keys: ClassVar[tuple[str, ...]] = ()  # the parameters that tell its designs apart, if it is a whole problem
 
     @property
     @abstractmethod
@@ -298,6 +299,7 @@ class FlowLine(Process):
     """Replications of a three-station line's throughput. Without s1, s2 and b2 it is a problem of all 3,249 designs."""
 
     name = "flow_line"
+    design_keys = ("s1", "s2", "b2")
     s1: Count | None = Field(None, ge=1, le=18, description="The first station's rate.")
     s2: Count | None = Field(None, ge=1, le=18, description="The second's; the third has the rest of 20.")
     b2: Count | None = Field(None, ge=1, le=19, description="The room at the second; the third has the rest of 20.")
@@ -334,6 +336,44 @@ class FlowLine(Process):
         raise ValueError("a flow line has no configuration; leave out s1, s2 and b2 for all its designs, or list some")
 
 
+class Inventory(Process):
+    """Replications of an (s, S) inventory's cost. Without s and S it is a problem of all 2,901 designs."""
+
+    name = "inventory"
+    design_keys = ("s", "S")
+    s: Count | None = Field(None, ge=-10_000, le=10_000, description="An order is placed when stock is below this.")
+    S: Count | None = Field(None, ge=-10_000, le=10_000, description="The order raises the stock to this.")
+
+    @model_validator(mode="after")
+    def _whole_design(self) -> Self:
+        if (self.s is None) != (self.S is None):
+            raise BadValue("s" if self.s is None else "S", "missing. A design needs s and S")
+        if self.s is not None and self.S is not None and self.s > self.S:
+            raise BadValue("s", f"must not be above S, which is {self.S}")
+        return self
+
+    def designs(self) -> list[Self]:
+        if self.s is not None:
+            return []
+        return [self.model_copy(update={"s": low, "S": high}) for low, high in inventory.designs()]
+
+    @property
+    def true_mean(self) -> float:
+        assert self.s is not None and self.S is not None
+        return inventory.mean_cost(self.s, self.S)
+
+    @property
+    def variance(self) -> float:
+        return math.nan
+
+    def row(self) -> Row:
+        assert self.s is not None and self.S is not None
+        return recursions.INVENTORY, 0, self.s, self.S, 0
+
+    def with_mean(self, mean: float) -> Self:
+        raise ValueError("an inventory has no configuration; leave out s and S for all its designs, or list some")
+
+
 _ALL: tuple[type[Process], ...] = (
     Normal,
     Uniform,
@@ -346,6 +386,7 @@ _ALL: tuple[type[Process], ...] = (
     MM1,
     MM1Count,
     FlowLine,
+    Inventory,
 )
 PROCESSES = {process.name: process for process in _ALL}
 PROCESS_KEYS = list(dict.fromkeys(key for process in _ALL for key in process.known_keys()))

@@ -10,10 +10,10 @@ import numpy as np
 
 from rsbench.arrays import Flags, Floats, Ints, Words
 from rsbench.compiled import kernel
-from rsbench.processes import flow_line
+from rsbench.processes import flow_line, inventory
 from rsbench.sampling.variates import State, exponential, gamma, load, normal, seeded, store, uniform
 
-NORMAL, UNIFORM, EXPONENTIAL, LOGNORMAL, BERNOULLI, AR1, EAR1, MA1, MM1, MM1_COUNT, FLOW_LINE = range(11)
+NORMAL, UNIFORM, EXPONENTIAL, LOGNORMAL, BERNOULLI, AR1, EAR1, MA1, MM1, MM1_COUNT, FLOW_LINE, INVENTORY = range(12)
 
 
 @kernel
@@ -163,6 +163,8 @@ def fill(
         state = _mm1_count(a, b, memory, state, out, starts)
     elif kind == FLOW_LINE:  # whose start is its warm-up
         state = flow_line.replicate(int(rows[system, 1]), a, b, int(c), state, out)
+    elif kind == INVENTORY:
+        state = inventory.replicate(a, b, state, out)
     elif kind == BERNOULLI:
         state = _bernoulli(a, b, memory, state, out)
     else:
