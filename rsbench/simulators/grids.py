@@ -29,6 +29,9 @@ class Entry(Section):
         self.lines = section.lines
         self.design = design
 
+    def derive(self, items: Mapping[str, Any]) -> "Entry":
+        return Entry(super().derive(items), self.design)
+
 
 def design_of(entry: Any) -> Point:
     """The point of the grid that made this entry; empty if none did."""
