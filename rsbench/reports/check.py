@@ -1,20 +1,26 @@
 """`rsbench check`: every comparison that stored results allow, and the verdict."""
 
+import math
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from rsbench.experiments.results import Results
 from rsbench.rendering.tables import Table
+from rsbench.reports import pins
 from rsbench.reports.check_claims import compare_with_claims
+from rsbench.reports.check_config import compare_with_config
 from rsbench.reports.check_papers import compare_with_papers
+from rsbench.reports.check_rivals import compare_rivals
 from rsbench.reports.check_theory import compare_constants, compare_with_theory
 from rsbench.reports.comparison import LIMIT, Comparison
 from rsbench.reports.formatting import figure, group
+from rsbench.reports.promises import rivals_of
 from rsbench.reports.published import REPLICATIONS
 
 WEAK_BELOW = 0.5  # of the published replications; with fewer, our own error dwarfs theirs
+_BOUNDS = ("nominal", "bound")  # how the name of a measure that is held to a bound ends
 
 
 @dataclass(frozen=True)
@@ -23,14 +29,21 @@ class Check:
     faults: list[str]
     weak: dict[str, tuple[int, int]] = field(default_factory=dict)  # by experiment: our few replications, and theirs
 
+    def __iter__(self) -> Iterator[Comparison]:
+        return (one for comparisons in self.comparisons.values() for one in comparisons)
+
     @property
     def verdicts(self) -> Counter[str]:
-        return Counter(one.verdict for comparisons in self.comparisons.values() for one in comparisons)
+        return Counter(one.verdict for one in self)
+
+    @property
+    def judged(self) -> bool:
+        """Whether anything was compared that could have failed."""
+        return any(one.verdict in ("ok", "FAIL") or one.pin for one in self)
 
     @property
     def passed(self) -> bool:
-        counts = self.verdicts
-        return counts["ok"] + counts["known difference"] > 0 and not counts["FAIL"] and not self.faults
+        return self.judged and not self.verdicts["FAIL"] and not self.faults
 
     def tables(self) -> list[Table]:
         return [
@@ -41,7 +54,7 @@ class Check:
 
     def headline(self) -> str:
         """How many of Ma and Willemain's BWM cells match in both measures; empty if none was run."""
-        bwm = (one for own in self.comparisons.values() for one in own if one.cell.startswith("P="))
+        bwm = (one for one in self if one.cell.startswith("P="))
         cells = [{one.verdict for one in own} for own in group(bwm, lambda one: (one.source, one.cell)).values()]
         if not cells:
             return ""
@@ -51,14 +64,25 @@ class Check:
             f"{len(cells) - matching - failing} are known to differ" + (f", {failing} fail." if failing else ".")
         )
 
+    def known_failures(self) -> str:
+        """The cells in which a default is known to break its promise; empty if none was run."""
+        failures = group((one for one in self if one.verdict == "known failure"), lambda one: one.cell)
+        if not failures:
+            return ""
+        listed = "; ".join(f"{cell} ({min(one.ours or 0 for one in own):.2f})" for cell, own in failures.items())
+        return f"Known to fall short of the confidence: {listed}."
+
     def tally(self) -> str:
         counts = self.verdicts
+        findings = f"{counts['finding']} findings about rivals"
+        if unpinned := sum(one.verdict == "finding" and not one.pin for one in self):
+            findings += f" ({unpinned} not pinned)"
         tally = (
-            f"{counts['ok']} within |z| ≤ {LIMIT:g}, {counts['FAIL']} beyond it, "
-            f"{counts['known difference']} known differences, {counts['finding']} findings about rivals, "
+            f"{counts['ok']} within their limits, {counts['FAIL']} beyond them, "
+            f"{counts['known difference']} known differences, {counts['known failure']} known failures, {findings}, "
             f"{counts['not compared']} not compared"
         )
-        if not (counts["ok"] or counts["FAIL"] or counts["known difference"]):
+        if not self.judged:
             tally += "; nothing could be compared with a published figure, a theorem or a claim"
         return f"{'PASSED' if self.passed else 'FAILED'}{' (weak)' if self.weak else ''}: {tally}."
 
@@ -71,57 +95,92 @@ class Check:
         return [*self.faults, *weak]
 
     def conclusion(self) -> str:
-        return "\n".join(filter(None, [*self.warnings(), self.headline(), self.tally()]))
+        return "\n".join(filter(None, [*self.warnings(), self.headline(), self.known_failures(), self.tally()]))
+
+
+def against_published(results: Results) -> list[Comparison]:
+    """An experiment against every published figure that describes one of its cells."""
+    rivals = rivals_of(results)
+    return [
+        *compare_with_papers([cell for cell in results.cells if cell["cell"] not in rivals]),
+        *compare_rivals([cell for cell in results.cells if cell["cell"] in rivals]),
+    ]
+
+
+def _moved_pins(results: Results, shown: Sequence[Comparison]) -> list[Comparison]:
+    """The pinned values that have moved, but for those that are `shown` beside a finding or a known failure."""
+    beside = {one.pin for one in shown}
+    return [one for cell in results.cells if cell["replications"] for one in pins.moved(cell) if one not in beside]
+
+
+def _weakness(results: Results, references: Sequence[Comparison]) -> tuple[int, int] | None:
+    """Our replications and the papers', if ours are far fewer. Without `references`, cells are pooled and so add up."""
+    counts = [cell["replications"] for cell in results.cells]
+    ours = max(counts) if references else sum(counts)
+    theirs = min([REPLICATIONS, *(one.their_replications for one in references if one.their_replications)])
+    return (ours, theirs) if ours < WEAK_BELOW * theirs else None
 
 
 def check(experiments: Sequence[Results]) -> Check:
-    """Compare each experiment. The constants are compared when a theorem that uses them is."""
+    """Compare each of `experiments`. The constants are compared when a theorem that uses them is."""
     comparisons, faults, weak, theorems = {}, [], {}, False
     for results in experiments:
         theory = list(compare_with_theory(results.cells))
-        papers = compare_with_papers(results.cells, league=results.config["layout"] == "league")
-        own = [*papers, *theory, *compare_with_claims(results.cells)]
-        comparisons[results.name] = own
+        references = [*against_published(results), *theory]
+        own = [*references, *compare_with_claims(results.cells), *compare_with_config(results)]
+        comparisons[results.name] = own + _moved_pins(results, own)
         theorems |= bool(theory)
         if results.partial:
             faults.append(f"{results.name}: the run is partial; run it again to finish it.")
         if failed := sum(cell["failed"] for cell in results.cells):
             faults.append(f"{results.name}: {failed:,} replications failed.")
-        theirs = min([REPLICATIONS, *(one.their_replications for one in own if one.their_replications)])
-        if own and (most := max(cell["replications"] for cell in results.cells)) < WEAK_BELOW * theirs:
-            weak[results.name] = most, theirs
+        if own and (counts := _weakness(results, references)):
+            weak[results.name] = counts
     if theorems:
         comparisons["rsbench constant"] = list(compare_constants())
     return Check(comparisons, faults, weak)
 
 
 def _shown(value: float | None) -> str:
-    return f"{value:.4f}" if value is not None and value < 10 else figure(value)
+    if value is None or math.isnan(value):
+        return ""
+    return f"{value:.4f}" if abs(value) < 10 else figure(value)
+
+
+def _signed(z: float | None) -> str:
+    return "" if z is None else f"{z:+.1f}"
 
 
 def _sensitivity(comparisons: Sequence[Comparison]) -> list[str]:
-    """What the table could have seen: proportions in their own unit, and other measures as a percentage."""
+    """What the table could have seen: proportions and bounds in their own unit, and the rest as a percentage."""
     parts = []
-    rejecting = (one for one in comparisons if one.detectable and not one.finding)
+    rejecting = (one for one in comparisons if one.detectable and (one.pin or not one.finding))
     for measure, own in group(rejecting, lambda one: one.measure.partition(" at ")[0]).items():
-        is_share = measure.lower().startswith(("pcs", "pgs", "coverage")) or measure.endswith("nominal")
-        sizes = [(one.detectable or 0) / (1 if is_share else one.theirs) for one in own]
-        low, middle, high = (format(of(sizes), ".3f" if is_share else ".1%") for of in (min, statistics.median, max))
+        if measure.lower().startswith(("pcs", "pgs", "coverage", "subset_coverage")) or measure.endswith(_BOUNDS):
+            sizes, form = [one.detectable or 0 for one in own], ".3f"
+        else:
+            sizes, form = [(one.detectable or 0) / (one.theirs or 1) for one in own], ".1%"
+        low, middle, high = (format(of(sizes), form) for of in (min, statistics.median, max))
         parts.append(f"{measure} {middle}" + (f" ({low} to {high})" if low != high else ""))
     return [f"Smallest difference that would be rejected, in the median cell: {'; '.join(parts)}."] if parts else []
 
 
 def comparison_table(title: str, comparisons: Sequence[Comparison]) -> Table:
-    def signed(z: float | None) -> str:
-        return "" if z is None else f"{z:+.1f}"
-
-    pinned = any(one.pin for one in comparisons)
-    rows = []
-    for one in comparisons:
-        pin = [_shown(one.pin.theirs), signed(one.pin.z)] if one.pin else ["", ""] * pinned
-        rows.append([one.cell, one.measure, _shown(one.ours), _shown(one.theirs), signed(one.z), *pin, one.verdict])
-    header = ["cell", "measure", "ours", "theirs", "z", *(["pinned", "its z"] if pinned else []), "verdict"]
+    """A row for each of `comparisons`. Limits of z and pinned values have columns only where some row needs them."""
+    columns = {
+        "cell": [one.cell for one in comparisons],
+        "measure": [one.measure for one in comparisons],
+        "ours": [_shown(one.ours) for one in comparisons],
+        "theirs": [_shown(one.theirs) for one in comparisons],
+        "z": [_signed(one.z) for one in comparisons],
+    }
     notes = list(dict.fromkeys(one.remark for one in comparisons if one.remark))
-    if pinned:
-        notes.append("A known difference is pinned to our own value from another seed, and fails if it moves.")
-    return Table(title, header, rows, notes + _sensitivity(comparisons), labels=2)
+    if any(one.limit != LIMIT for one in comparisons):
+        columns["limit"] = [_signed(one.limit if one.at_most else -one.limit) for one in comparisons]
+    if any(one.pin for one in comparisons):
+        columns["pinned"] = [_shown(one.pin.theirs) if one.pin else "" for one in comparisons]
+        columns["its z"] = [_signed(one.pin.z) if one.pin else "" for one in comparisons]
+        notes.append("A miss that is known is pinned to our own value, and fails if it moves.")
+    columns["verdict"] = [one.verdict for one in comparisons]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Table(title, list(columns), rows, notes + _sensitivity(comparisons), labels=2)

@@ -1,100 +1,149 @@
-"""Each procedure against the confidence that it claims.
+"""Each procedure against the confidence that it promises.
 
-`auto` and `whole-record` claim it on any output, and a proved procedure on the output that its proof assumes: there
-a miss fails the check. Where a procedure is tried beyond its assumptions, as a league's rivals are, it is a finding.
+`auto` and `whole-record` promise it on any output, and a proved procedure on the output that its proof assumes. There
+a miss fails the check, unless it is pinned as a known failure. A miss beyond a procedure's assumptions is a finding.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rsbench.experiments.claims import entry_of
 from rsbench.experiments.results import CellResult
-from rsbench.procedures.base import PROVED, Procedure, Task
-from rsbench.procedures.registry import PROCEDURES
+from rsbench.reports import pins
+from rsbench.reports.chance import CHANCE, Share, pooled, together, worst_first
 from rsbench.reports.comparison import Comparison, Yardstick, proportion_error
-from rsbench.reports.formatting import below_nominal, problem_labels, procedure_labels
+from rsbench.reports.formatting import below_nominal, cell_names, group
+from rsbench.reports.promises import excused, is_held, oriented_means, promised
 
-CLAIMS, FINDINGS = "Claimed confidence", "Rivals that miss their confidence"
+CLAIMS, POPULATION = "Claimed confidence", "Claimed confidence on the population"
+FINDINGS, FAILURES = "Rivals that miss their confidence", "Known failures"
+NOT_PINNED = "A finding with no pinned value is only reported. To hold it in place, state it in the config's `claims`."
+EXCUSED = "A replication that was capped, or gave no guarantee, is allowed for as if it were right. No other is."
+WORST = 5  # problems of a population that are listed
 DECISIVE_LEAD, POWER = 8.0, 0.8  # `whole-record` decides a lead of this many standard errors at least this often
 _OFTEN = 0.5  # where choices are rarer they are the flukes, and no procedure can promise that most of those are good
-_ON_ANY_OUTPUT = ("auto", "whole-record")
+
+
+@dataclass(frozen=True)
+class _Promise:
+    """One measure of one cell, which should reach the confidence."""
+
+    cell: CellResult
+    measure: str
+    share: Share
+
+    @property
+    def label(self) -> str:
+        return f"{self.measure} ≥ nominal"
 
 
 def against_nominal(source: str, name: str, cell: CellResult, measure: str, at_least: bool = True) -> Comparison:
-    """A measure that should be there and is not counts as 0."""
+    """A proportion against the confidence. A measure that should be there and is not counts as 0."""
     nominal = cell["confidence"]
-    yardstick = Yardstick(proportion_error(nominal, cell["replications"]))
+    yardstick = Yardstick(proportion_error(nominal, cell["replications"]), excused(cell, measure))
     label = f"{measure} {'≥' if at_least else '='} nominal"
-    return Comparison(source, name, label, cell[measure] or 0.0, nominal, yardstick, at_least=at_least)
+    remark = EXCUSED if yardstick.allowance else ""
+    return Comparison(source, name, label, cell[measure] or 0.0, nominal, yardstick, remark, at_least=at_least)
 
 
-def _leads_by_delta(cell: CellResult) -> bool:
-    best, second = np.sort(np.array(cell.true_means, float) * (1 if cell["goal"] == "min" else -1))[:2]
-    return bool(cell["delta"]) and cell["width"] != "relative" and second - best >= cell["delta"] * (1 - 1e-3)
+def independent_layers(cells: Sequence[CellResult]) -> list[list[int]]:
+    """The places of the cells, in groups in which no problem comes twice: cells of one problem share sample paths."""
+    seen: Counter[str] = Counter()
+    layers: dict[int, list[int]] = {}
+    for place, cell in enumerate(cells):
+        problem = str([cell.problem | {"problem": None}, cell.systems])
+        layers.setdefault(seen[problem], []).append(place)
+        seen[problem] += 1
+    return list(layers.values())
 
 
-def _promised(cell: CellResult, procedure: Procedure) -> list[str]:
-    """The measures that the procedure says will reach the confidence on this problem."""
-    if not (procedure.basis and procedure.selects) or None in cell.true_means:
-        return []
-    if cell["procedure"] == "whole-record":  # which may decline to choose
-        return ["subset_coverage", "promise_kept"]
-    independent = bool(cell["independent"] or cell["per_replication"])
-    claim = procedure.claim(Task(cell["k"], cell["delta"] or 0, cell["confidence"], independent=independent))
-    measures = ["subset_coverage", "promise_kept"] if cell["procedure"] == "auto" and independent else []
-    if claim == "subset":
-        return measures or ["subset_coverage"]
-    if _leads_by_delta(cell) and not cell["constraints"]:
-        return [*measures, "pcs"]
-    return [*measures, "pgs"] if claim == "good" and cell["pgs"] is not None else measures
+def _alone(source: str, promise: _Promise, odds: float) -> Comparison:
+    comparison = promise.share.compared(source, promise.label, odds)
+    if promise.share.excused >= promise.share.bound:
+        return replace(comparison, yardstick=None, remark="Hardly any replication gave a guarantee to be checked.")
+    return replace(comparison, remark=EXCUSED if promise.share.excused else "")
 
 
-def _procedure_of(cell: CellResult) -> Procedure | None:
-    """Enough of one of our own procedures to say what it claims. A user's is never imported."""
-    if (kind := PROCEDURES.get(cell["procedure"])) is None:
-        return None
-    return kind.model_construct(**{key: cell.procedure[key] for key in kind.model_fields if key in cell.procedure})
+def _pools(source: str, entry: str, promises: Sequence[_Promise]) -> Iterator[Comparison]:
+    layers = independent_layers([promise.cell for promise in promises])
+    label = " or ".join(dict.fromkeys(promise.measure for promise in promises)) + " ≥ nominal"
+    for number, places in enumerate(layers, 1):
+        name = entry if len(layers) == 1 else f"{entry} (setting {number})"
+        if len(places) > 1:
+            yield together(source, name, label, [promises[place].share for place in places], CHANCE / len(layers))
 
 
-def _is_claimed(cell: CellResult, procedure: Procedure) -> bool:
-    normal = cell["process"] == "normal" and not cell["capped"]
-    return cell["procedure"] in _ON_ANY_OUTPUT or (normal and procedure.basis == PROVED)
+def _listed(entry: str, promises: Sequence[_Promise]) -> Iterator[Comparison]:
+    """Each cell alone, and then all together."""
+    for promise in promises:
+        yield _alone(CLAIMS, promise, CHANCE / len(promises))
+    yield from _pools(CLAIMS, entry, promises)
+
+
+def _drawn(entry: str, promises: Sequence[_Promise]) -> Iterator[Comparison]:
+    """A population: each family, the worst problems, and then all together. No problem that fails is left out."""
+    families = group(promises, lambda promise: promise.cell["family"])
+    for family, own in families.items():
+        pool = pooled(f"{entry}, the family {family}", [promise.share for promise in own])
+        yield pool.compared(POPULATION, own[0].label, CHANCE / len(families))
+    by_share = {id(promise.share): promise for promise in promises}
+    for place, share in enumerate(worst_first([promise.share for promise in promises])):
+        comparison = _alone(POPULATION, by_share[id(share)], CHANCE / len(promises))
+        if place < WORST or comparison.verdict == "FAIL":
+            yield comparison
+    yield from _pools(POPULATION, entry, promises)
 
 
 def _is_plain(cell: CellResult) -> bool:
     """Whether the best system of a record leads every other by DECISIVE_LEAD standard errors of their difference."""
-    if cell["procedure"] != "whole-record" or cell["delta"] or None in cell.true_means:
+    if cell["delta"] or None in cell.true_means or cell["family"]:
         return False
     if not cell.variance_constants:
         return f"lead of {DECISIVE_LEAD:g}" in cell["problem"]  # for a user's model, only its name can say so
-    means, variances = (
-        np.array(cell.true_means, float) * (1 if cell["goal"] == "min" else -1),
-        np.array(cell.variance_constants),
-    )
+    means, variances = oriented_means(cell), np.array(cell.variance_constants)
     errors = np.sqrt((variances + variances[means.argmin()]) / cell["length"])
     return bool(np.count_nonzero(means - means.min() < 0.99 * DECISIVE_LEAD * errors) <= 1 < len(set(means)))
 
 
-def _among_choices(name: str, cell: CellResult) -> Comparison:
-    """The share of the choices made without doubts that are good."""
-    good = 1 - (1 - (cell["promise_kept"] or 0)) / cell["decided"]
-    yardstick = Yardstick(proportion_error(cell["confidence"], cell["decided"] * cell["replications"]))
-    return Comparison(CLAIMS, name, "good if decided ≥ nominal", good, cell["confidence"], yardstick, at_least=True)
+def _of_a_record(name: str, cell: CellResult) -> Iterator[Comparison]:
+    """What `whole-record` promises besides: that its choices are good, and that it decides a plain lead."""
+    if cell["delta"] and (cell["decided"] or 0) >= _OFTEN and not cell["family"]:
+        good = 1 - (1 - (cell["promise_kept"] or 0)) / cell["decided"]
+        yardstick = Yardstick(proportion_error(cell["confidence"], cell["decided"] * cell["replications"]))
+        yield Comparison(CLAIMS, name, "good if decided ≥ nominal", good, cell["confidence"], yardstick, at_least=True)
+    if _is_plain(cell):
+        yardstick = Yardstick(proportion_error(POWER, cell["replications"]))
+        yield Comparison(CLAIMS, name, "decided ≥ nominal", cell["decided"] or 0.0, POWER, yardstick, at_least=True)
+
+
+def _pool_of(promise: _Promise) -> tuple[str, bool, str]:
+    """An entry's promises of one kind are judged together. A correct choice and a good one are of one kind."""
+    kind = "pcs" if promise.measure == "pgs" else promise.measure
+    return entry_of(promise.cell.procedure), bool(promise.cell["family"]), kind
 
 
 def compare_with_claims(cells: Sequence[CellResult]) -> Iterator[Comparison]:
+    """The promises that must hold, the findings, and the known failures of one experiment's cells."""
     cells = [cell for cell in cells if cell["replications"]]
-    for cell, problem, label in zip(cells, problem_labels(cells), procedure_labels(cells), strict=True):
-        name, procedure = f"{problem}, {label}", _procedure_of(cell)
-        for measure in _promised(cell, procedure) if procedure else []:
-            comparison = against_nominal(CLAIMS, name, cell, measure)
-            if procedure and _is_claimed(cell, procedure):
-                yield comparison
+    held: list[_Promise] = []
+    others: list[Comparison] = []
+    for cell, name in zip(cells, cell_names(cells), strict=True):
+        pinned = pins.against_pins(cell)
+        for measure in promised(cell):
+            pin, value = pinned.get(measure), cell[measure] or 0.0
+            if is_held(cell) and pin:
+                others.append(replace(against_nominal(FAILURES, name, cell, measure), pin=pin, failure=True))
+            elif is_held(cell):
+                share = Share(name, value, cell["replications"], cell["confidence"], excused=excused(cell, measure))
+                held.append(_Promise(cell, measure, share))
             elif below_nominal(cell, measure):
-                yield replace(comparison, source=FINDINGS, finding=True)
-        if cell["procedure"] == "whole-record" and cell["delta"] and (cell["decided"] or 0) >= _OFTEN:
-            yield _among_choices(name, cell)
-        if _is_plain(cell):
-            yardstick = Yardstick(proportion_error(POWER, cell["replications"]))
-            yield Comparison(CLAIMS, name, "decided ≥ nominal", cell["decided"] or 0.0, POWER, yardstick, at_least=True)
+                finding = against_nominal(FINDINGS, name, cell, measure)
+                others.append(replace(finding, pin=pin, finding=True, remark=finding.remark if pin else NOT_PINNED))
+        if cell["procedure"] == "whole-record":
+            others += _of_a_record(name, cell)
+    for (entry, is_drawn, _), promises in group(held, _pool_of).items():
+        yield from _drawn(entry, promises) if is_drawn else _listed(entry, promises)
+    yield from others

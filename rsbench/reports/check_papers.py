@@ -17,7 +17,7 @@ UNDEFINED_ESTIMATOR = (
     "Table 4's KN++ points were published for the estimator B₃, which the paper does not define. "
     "Ours may be another, so agreement here is weaker evidence than in Tables 1 to 3."
 )
-TUNED_RIVAL = "This KN++ misses the published point. It was tuned to compete, with a longer first stage than theirs."
+TUNED_RIVAL = "The config names this entry as a rival. Its settings are not the paper's, so its miss is a finding."
 _CHEN_SELECTION = {"T": ("paper_observations", "observations"), "batches": ("total_batches", "batches")}
 _CHEN_COVERAGE = {
     "T": ("observations", "observations"),
@@ -105,18 +105,39 @@ def _chen_means(
         yield of_means((source, name, label), *ours, theirs, error, rounding_of(row[column]))
 
 
+def column_of(comparison: Comparison, cell: CellResult) -> str:
+    """The column of the summary that a comparison of this cell with a published figure is about."""
+    label = comparison.measure.partition(" at ")[0]
+    if cell["procedure"] == "bwm" and label == "observations":
+        return "paper_observations"
+    measures = _CHEN_COVERAGE if cell["procedure"] == "qin-interval" else _CHEN_SELECTION
+    return measures[label][0] if label in measures else label.lower()
+
+
+def published_figures(cell: CellResult) -> dict[str, float]:
+    """The figures that were published for this very cell, by the column of the summary that has ours."""
+    if cell["procedure"] == "kn++":  # whose published points do not say at which batch size they were found
+        return {}
+    return {column_of(one, cell): one.theirs for one in compare_with_papers([cell])}
+
+
 def compare_with_papers(cells: Sequence[CellResult], league: bool = False) -> Iterator[Comparison]:
-    """In a `league`, a KN++ whose first stage is longer than the paper's is a rival, so its miss is a finding."""
-    cells = [cell for cell in cells if cell["observations_se"] is not None]
+    """Each published figure that describes one of `cells`. With `league` they are rivals, whose misses are findings."""
+    for one in _with_published([cell for cell in cells if cell["observations_se"] is not None]):
+        if league and one.verdict == "FAIL" and not one.known:
+            yield replace(one, finding=True, remark=TUNED_RIVAL)
+        else:
+            yield one
+
+
+def _with_published(cells: Sequence[CellResult]) -> Iterator[Comparison]:
     yield from compare_with_standard_figures(cells)
     for set_up in published.SET_UPS:
         for cell in cells:
             if row := set_up.bwm_row(cell):
                 yield from compare_bwm(set_up, cell, row)
         for curve in knpp_curves(set_up, cells):
-            tuned = league and curve[0]["n0"] > set_up.standard_error_at
-            for one in compare_knpp(set_up, curve):
-                yield replace(one, finding=True, remark=TUNED_RIVAL) if tuned and one.verdict == "FAIL" else one
+            yield from compare_knpp(set_up, curve)
     for cell in cells:
         if row := published.chen_selection_row(cell):
             source = f"Chen, Table {row['table']}"

@@ -10,7 +10,8 @@ from rsbench.experiments.results import CellResult
 from rsbench.reports import published
 from rsbench.reports.check_claims import against_nominal
 from rsbench.reports.comparison import LIMIT, Comparison, Yardstick
-from rsbench.reports.formatting import problem_labels, procedure_labels
+from rsbench.reports.formatting import cell_names
+from rsbench.reports.promises import capped_share, oriented_means
 from rsbench.reports.published import has
 from rsbench.stats import constants
 from rsbench.stats.estimators import ESTIMATORS, degrees_of_freedom
@@ -44,7 +45,7 @@ def _potential_lengths(cell: CellResult, constant: float) -> np.ndarray | None:
     """constant²·σ²/width² for each system; None if the truth is unknown, or a width or variance is 0."""
     if not cell.variance_constants:
         return None
-    means = np.array(cell.true_means, float) * (1 if cell["goal"] == "min" else -1)
+    means = oriented_means(cell)
     widths = cell["delta"] * (np.abs(means - smallest_of_others(means)) if cell["width"] == "relative" else 1)
     if not (np.all(widths) and all(cell.variance_constants)):
         return None
@@ -71,7 +72,7 @@ def limiting_length(cell: CellResult) -> float | None:
 
 def near_limit(cell: CellResult) -> bool:
     lengths = _potential_lengths(cell, _constant(cell))
-    if lengths is None or cell["width"] == "relative" or cell["capped"]:
+    if lengths is None or cell["width"] == "relative":
         return False
     correlation_time = max(np.array(cell.variance_constants) / cell.variances)
     return bool(LONG_FIRST_STAGE * correlation_time <= first_stage(cell) <= SMALL_SHARE * lengths.min())
@@ -99,7 +100,7 @@ def compare_constants() -> Iterator[Comparison]:
 
 
 def _is_least_favourable(cell: CellResult) -> bool:
-    means = np.sort(np.array(cell.true_means, float) * (1 if cell["goal"] == "min" else -1))
+    means = np.sort(oriented_means(cell))
     return bool(np.allclose(means[1:] - means[0], cell["delta"], rtol=1e-6, atol=0))
 
 
@@ -111,20 +112,20 @@ def _limits(name: str, cell: CellResult, cells: Sequence[CellResult]) -> Iterato
     yield against_nominal(source, name, cell, "coverage", at_least=True)
     known, limit = known_variance_length(cell), limiting_length(cell)
     assert known and limit
-    yardstick = Yardstick(cell["observations_se"] / known, LIMIT_ALLOWANCE * limit / known)
+    allowance = LIMIT_ALLOWANCE + capped_share(cell)  # a capped run may fall short by its whole length
+    yardstick = Yardstick(cell["observations_se"] / known, allowance * limit / known)
     yield Comparison(source, name, "δ²T/(γ²σ²)", cell["observations"] / known, limit / known, yardstick, remark)
     if (twin := regenerative_twin(cell, cells)) and near_limit(twin):
         ratio, theirs = cell["observations"] / twin["observations"], limit / (limiting_length(twin) or known)
         error = ratio * math.hypot(*(one["observations_se"] / one["observations"] for one in (cell, twin)))
-        yardstick = Yardstick(error, LIMIT_ALLOWANCE * theirs)
+        yardstick = Yardstick(error, (allowance + capped_share(twin)) * theirs)
         yield Comparison(source, name, "T over regenerative", ratio, theirs, yardstick, remark)
 
 
 def compare_with_theory(cells: Sequence[CellResult]) -> Iterator[Comparison]:
     cells = [cell for cell in cells if cell["procedure"] in TWO_STAGE and cell["observations_se"] is not None]
-    for cell, problem, procedure in zip(cells, problem_labels(cells), procedure_labels(cells), strict=True):
-        name = f"{problem}, {procedure}"
-        normal = cell["process"] == "normal" and all(cell.variances) and not cell["capped"]
+    for cell, name in zip(cells, cell_names(cells), strict=True):
+        normal = cell["process"] == "normal" and all(cell.variances)
         if normal and cell["procedure"] == "dudewicz-dalal" and _is_least_favourable(cell):
             yield against_nominal("Exact results", name, cell, "pcs", at_least=False)
         elif normal and has(cell, procedure="batch-mcb", width="absolute"):

@@ -25,11 +25,15 @@ class Comparison:
     yardstick: Yardstick | None  # None if the two could not be compared, for the reason in `remark`
     remark: str = ""
     at_least: bool = False  # the reference is a lower bound
-    pin: "Comparison | None" = None  # for a known difference: ours against our own value from another seed
+    pin: "Comparison | None" = None  # ours against our own pinned value, for a miss that is known
     finding: bool = False  # a rival's miss, which is a result of the experiment and no fault in it
     our_error: float | None = None
     their_error: float | None = None
     their_replications: int | None = None  # where they are not the papers' usual number
+    at_most: bool = False  # the reference is an upper bound
+    limit: float = LIMIT  # of |z|
+    failure: bool = False  # a miss of a promise, which is known and pinned
+    required: bool = False  # it fails if the two could not be compared
 
     @property
     def z(self) -> float | None:
@@ -39,25 +43,32 @@ class Comparison:
 
     @property
     def known(self) -> bool:
-        return self.pin is not None
+        return self.pin is not None and not (self.finding or self.failure)
 
     @property
     def detectable(self) -> float | None:
         """The smallest difference that would be rejected."""
-        yardstick = (self.pin or self).yardstick
-        return (
-            None if yardstick is None else LIMIT * (yardstick.error_at_limit or yardstick.error) + yardstick.allowance
-        )
+        judged = self.pin or self
+        if judged.yardstick is None:
+            return None
+        error = judged.yardstick.error_at_limit or judged.yardstick.error
+        return judged.limit * error + judged.yardstick.allowance
 
     @property
     def verdict(self) -> str:
         if self.z is None:
-            return "not compared"
+            return "FAIL" if self.required else "not compared"
+        if self.pin and self.pin.verdict != "ok":
+            return "FAIL"
         if self.finding:
             return "finding"
+        if self.failure:
+            return "known failure"
         if self.pin:
-            return "known difference" if self.pin.verdict == "ok" else "FAIL"
-        return "ok" if self.z >= -LIMIT and (self.at_least or self.z <= LIMIT) else "FAIL"
+            return "known difference"
+        too_low = self.z < -self.limit and not self.at_most
+        too_high = self.z > self.limit and not self.at_least
+        return "FAIL" if too_low or too_high else "ok"
 
 
 def z_score(difference: float, error: float, allowance: float = 0.0) -> float:

@@ -5,11 +5,18 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from scipy import special
+
 from rsbench.experiments.results import CellResult
+from rsbench.experiments.summary import PROPORTIONS
+from rsbench.procedures.registry import PROCEDURES
 from rsbench.reports.comparison import proportion_error
 
 Z95 = 1.96
-FIXED_BUDGET = ("equal", "ocba", "halving")
+_FEW = 5  # with fewer successes or failures, a proportion ± its standard errors misleads
+PCS = "PCS is the probability of correct selection."
+PGS = "PGS is that of a good one, which is less than δ from the best."
+INTERVALS = "± is a 95% half-width. A proportion at or near 0 or 1 has an exact 95% interval in brackets instead."
 Key = TypeVar("Key", bound=Hashable)
 Item = TypeVar("Item")
 
@@ -36,17 +43,51 @@ def figure(value: float | None, like: float | None = None) -> str:
     return f"{value:,.{max(0, 2 - math.floor(math.log10(size))) if 0 < size < math.inf else 0}f}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _is_extreme(share: float, count: int) -> bool:
+    return round(min(share, 1 - share) * count) < _FEW
+
+
+def interval(share: float, count: int) -> tuple[float, float]:
+    """A 95% interval for a proportion of `count` trials. Near 0 or 1 it is the exact one of Clopper and Pearson."""
+    if not _is_extreme(share, count):
+        margin = Z95 * proportion_error(share, count)
+        return share - margin, share + margin
+    hits = min(count, round(share * count))
+    low = special.betaincinv(hits, count - hits + 1, 0.025) if hits > 0 else 0
+    high = special.betaincinv(hits + 1, count - hits, 0.975) if hits < count else 1
+    return float(low), float(high)
+
+
+def with_interval(share: float, count: int, form: str = ".3f") -> str:
+    """A proportion of `count` trials ± its 95% half-width or, near 0 or 1, with its interval. `form` formats them."""
+    low, high = interval(share, count)
+    if _is_extreme(share, count):
+        return f"{share:{form}} [{low:{form}}, {high:{form}}]"
+    return f"{share:{form}} ± {high - share:{form}}"
+
+
 def estimate(cell: CellResult, measure: str, scale: float = 1, decimals: int | None = None) -> str:
     """A mean ± its 95% half-width."""
     value, error = cell[measure], cell[f"{measure}_se"]
     if value is None:
         return ""
+    if measure in PROPORTIONS:
+        return with_interval(value, cell["replications"], f".{decimals or 3}f")
     parts = [value / scale] if error is None else [value / scale, Z95 * error / scale]
     return " ± ".join(figure(part, parts[0]) if decimals is None else f"{part:.{decimals}f}" for part in parts)
 
 
 def share(cell: CellResult, count: str) -> str:
     return f"{cell[count] / cell['replications']:.1%}" if cell[count] else "0"
+
+
+def capped(cell: CellResult) -> str:
+    """The share of the replications that were capped; empty if none was."""
+    return share(cell, "capped") if cell["capped"] else ""
 
 
 def below_nominal(cell: CellResult, measure: str) -> bool:
@@ -71,7 +112,8 @@ def proportion(cell: CellResult, measure: str) -> str:
 
 def promises(cell: CellResult) -> bool:
     """False for a fixed budget, which has no confidence to fall short of."""
-    return cell["procedure"] not in FIXED_BUDGET
+    kind = PROCEDURES.get(cell["procedure"])
+    return kind is None or "budget_each" not in kind.model_fields
 
 
 def setting(value: Any) -> str:
@@ -121,3 +163,8 @@ def procedure_labels(cells: Sequence[CellResult]) -> list[str]:
         replace(cell, procedure=cell.procedure | {"procedure": cell["entry"] or cell["procedure"]}) for cell in cells
     ]
     return _labels(renamed, "procedure")
+
+
+def cell_names(cells: Sequence[CellResult]) -> list[str]:
+    """Each cell by its problem and its procedure."""
+    return [", ".join(pair) for pair in zip(problem_labels(cells), procedure_labels(cells), strict=True)]

@@ -6,7 +6,9 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from rsbench.experiments.claims import Claim
 from rsbench.experiments.config import EntrySettings, ExperimentSettings
+from rsbench.experiments.drawn import PopulationSettings
 from rsbench.experiments.problems import ProblemSettings
 from rsbench.experiments.shipped import shipped_configs
 from rsbench.inputs.parameters import Parameters
@@ -27,7 +29,9 @@ def reference_tables(wrap: bool) -> list[Table]:
     models: dict[str, type[Parameters]] = {
         "Experiment": ExperimentSettings,
         "Problem": ProblemSettings,
+        "Population": PopulationSettings,
         "Entry of procedures": EntrySettings,
+        "Claim": Claim,
         **{f"Process {name}": process for name, process in PROCESSES.items()},
         "Selection": SelectSettings,
         "Constraint": ConstraintSettings,

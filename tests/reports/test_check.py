@@ -2,9 +2,7 @@
 
 import math
 import re
-import shutil
 
-import pandas as pd
 import pytest
 
 import rsbench
@@ -12,6 +10,7 @@ from rsbench.reports import published
 from rsbench.reports.check import check
 from rsbench.reports.comparison import of_proportions, z_of_proportions, z_score
 from tests.helpers import ROOT
+from tests.reports.damage import spoilt
 
 TABLE_1 = {"process": "ar1", "phi": 0.9, "k": 10, "configuration": "MDM", "delta": {"standard_error_at": 1000}}
 BWM = {"name": "bwm", "n0": 500, "gulp": 500, "p_value": 0.05, "runs": 4, "confirmations": 1}
@@ -116,18 +115,6 @@ def test_altered_results_fail_under_any_name(cli, tmp_path, name, column, factor
     assert "FAILED" in cli("check", folder, status=1).stdout
 
 
-def spoilt(tmp_path, name, rows, **changes):
-    folder = shutil.copytree(
-        ROOT / "results" / name, tmp_path / "renamed", ignore=shutil.ignore_patterns("replications")
-    )
-    assert check([rsbench.load_results(folder)]).passed
-    table = pd.read_csv(folder / "summary.csv")
-    for column, change in changes.items():
-        table.loc[table.eval(rows), column] = change(table[column]) if callable(change) else change
-    table.to_csv(folder / "summary.csv", index=False)
-    return folder
-
-
 KNOWN = "p_value == 0.1 and runs == 1 and confirmations == 1"
 
 
@@ -156,14 +143,3 @@ KNOWN = "p_value == 0.1 and runs == 1 and confirmations == 1"
 )
 def test_a_spoilt_known_difference_or_claim_fails(cli, tmp_path, name, rows, changes):
     assert " FAIL\n" in cli("check", spoilt(tmp_path, name, rows, **changes), status=1).stdout
-
-
-def test_a_leagues_knpp_is_held_to_the_paper_unless_its_first_stage_is_longer(cli, tmp_path):
-    printed = cli("check", ROOT / "results/league").stdout
-    assert re.search(r"KN\+\+ Best PCS +observations .* 619,000 .* finding", printed)
-    cli("check", spoilt(tmp_path, "league", "procedure == 'kn++' and process == 'ma1'", pcs=0.9), status=1)
-
-
-def test_a_rivals_miss_is_a_finding(cli, tmp_path):
-    printed = cli("check", spoilt(tmp_path, "league", "procedure == 'batch-mcb'", pcs=0.7)).stdout
-    assert re.search(r"batch-mcb .* 0.7000 .* finding", printed)

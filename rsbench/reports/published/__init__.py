@@ -77,16 +77,17 @@ class SetUp:
 
 
 SET_UPS = (
-    SetUp("1", "ten AR(1) processes, φ = 0.9, MDM", 4, 2, 1000,
+    SetUp("1", "ten AR(1) processes, φ = 0.9, evenly spaced means", 4, 2, 1000,
           {"process": "ar1", "phi": 0.9, "k": 10, "configuration": "MDM"}),
-    SetUp("2", "ten MA(1) processes, θ = 0.9, MDM", 4, 3, 55,
+    SetUp("2", "ten MA(1) processes, θ = 0.9, evenly spaced means", 4, 3, 55,
           {"process": "ma1", "theta": 0.9, "k": 10, "configuration": "MDM"}),
-    SetUp("3", "five M/M/1 queues, ρ ≥ 0.9, MDM", 5, 2, 24_000,
+    SetUp("3", "five M/M/1 queues, ρ ≥ 0.9, evenly spaced means", 5, 2, 24_000,
           {"process": "mm1", "rho": 0.9, "k": 5, "configuration": "MDM"}),
-    SetUp("4", "ten M/M/1 queues, ρ ≥ 0.6, SC", 4, 2, 1200,
+    SetUp("4", "ten M/M/1 queues, ρ ≥ 0.6, one ahead of nine equals", 4, 2, 1200,
           {"process": "mm1", "rho": 0.6, "k": 10, "configuration": _SLIPPAGE}),
 )  # fmt: skip
 
+CHEN_CAPTIONS = {"2": "independent processes", "3": "AR(1) processes", "4": "EAR(1) processes"}
 _CHEN_INDEPENDENT: dict[str, tuple[float, dict[str, Any]]] = {
     "normal": (0.2, {"process": "normal", "sd": 1.0}),
     "uniform": (0.1, {"process": "uniform", "low": 0.0, "high": 1.0}),

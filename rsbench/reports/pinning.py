@@ -1,0 +1,104 @@
+"""Bring published/pins.csv up to date with a checkout's stored results: `python -m rsbench.reports.pinning results`.
+
+A miss is computed again on another seed, which also shows that it was no accident. A cell that keeps its confidence
+is pinned to its stored value. A pin that exists is never changed: to accept a new value, delete its line first.
+"""
+
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from rsbench.experiments.config import load_experiment
+from rsbench.experiments.results import CellResult, Results, find_results, load_results
+from rsbench.experiments.runner import run_experiment
+from rsbench.files import write_atomically
+from rsbench.rendering.spreadsheets import to_csv
+from rsbench.reports import published
+from rsbench.reports.check_papers import column_of, compare_with_papers
+from rsbench.reports.formatting import below_nominal, cell_names
+from rsbench.reports.pins import key_of
+from rsbench.reports.promises import is_held, promised, rivals_of
+
+SEED = 13  # which no stored experiment uses
+KNOWN_TO_FAIL = "deceptive"  # the one experiment in which a miss of a promise may be pinned
+_MOST_OBSERVATIONS, _LEAST_REPLICATIONS = 3e8, 300  # a costly cell is computed again with fewer replications
+_HEADER = ["experiment", "cell", "key", "measure", "seed", "replications", "value", "se"]
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A stored cell that needs pins on these measures. It `misses` its confidence or a published figure, or not."""
+
+    name: str
+    cell: CellResult
+    measures: list[str]
+    misses: bool
+
+
+def wanted_in(results: Results) -> Iterator[Wanted]:
+    """The cells of an experiment that only a pin can hold."""
+    rivals = rivals_of(results)
+    for cell, name in zip(results.cells, cell_names(results.cells), strict=True):
+        measures = promised(cell)
+        if is_held(cell):
+            failing = [measure for measure in measures if cell[measure] < cell["confidence"]]
+            if failing and results.name == KNOWN_TO_FAIL:
+                yield Wanted(name, cell, failing, misses=True)
+            continue
+        misses = any(below_nominal(cell, measure) for measure in measures)
+        if cell["cell"] in rivals and cell["pcs"] is not None:
+            compared = [one for one in compare_with_papers([cell]) if one.z is not None]
+            measures = [*measures, "pcs", *(column_of(one, cell) for one in compared)]
+            misses |= any(one.verdict == "FAIL" for one in compared)
+        if measures:  # another seed would draw other problems, so a drawn one is pinned as it is stored
+            yield Wanted(name, cell, list(dict.fromkeys(measures)), misses and not cell["family"])
+
+
+def _on_another_seed(name: str, stored: Sequence[CellResult]) -> dict[str, CellResult]:
+    """These cells of a shipped config computed afresh, by their keys."""
+    counts = {}
+    for cell in stored:
+        affordable = max(_LEAST_REPLICATIONS, round(_MOST_OBSERVATIONS / cell["observations"]))
+        counts[key_of(cell)] = min(cell["replications"], affordable)
+    experiment, cells = load_experiment(name, seed=SEED), []
+    for planned in experiment.cells:
+        record = planned.record()
+        key = key_of(CellResult(record["problem"], record["procedure"], {}, [], systems=record.get("systems", [])))
+        if key in counts:
+            cells.append(replace(planned, replications=counts.pop(key)))
+    if counts:
+        raise SystemExit(f"{name}: the stored results have cells that the config no longer has; run it again")
+    with tempfile.TemporaryDirectory() as folder:
+        run_experiment(replace(experiment, cells=cells), Path(folder))
+        return {key_of(cell): cell for cell in load_results(folder).cells}
+
+
+def rows_of(results: Results, known: dict[tuple[str, str], list[str]]) -> Iterator[list[str]]:
+    """An experiment's pins. Those that are `known` already, by key and measure, are kept."""
+    wanted = list(wanted_in(results))
+    lacking = [one for one in wanted if any((key_of(one.cell), measure) not in known for measure in one.measures)]
+    misses = [one.cell for one in lacking if one.misses]
+    afresh = _on_another_seed(results.name, misses) if misses else {}
+    for one in wanted:
+        key = key_of(one.cell)
+        cell = afresh.get(key, one.cell)
+        seed = SEED if key in afresh else results.config["seed"]
+        for measure in one.measures:
+            figures = [str(seed), str(cell["replications"]), f"{cell[measure]:.6g}", f"{cell[f'{measure}_se']:.3g}"]
+            yield [results.name, one.name, key, measure, *known.setdefault((key, measure), figures)]
+
+
+def main(folder: str) -> None:
+    """Write the pins that the experiments in `folder` need. Those of other experiments stay."""
+    rows = [[row[column] for column in _HEADER] for row in published.rows("pins")]
+    known = {(row[2], row[3]): row[4:] for row in rows}
+    for results in find_results(folder):
+        rows = [row for row in rows if row[0] != results.name] + list(rows_of(results, known))
+        rows.sort(key=lambda row: row[0])
+        write_atomically(Path(published.__file__).with_name("pins.csv"), to_csv([_HEADER, *rows]).encode())
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,67 @@
+"""Our own values for the cells that no published figure and no promise holds in place.
+
+A pin belongs to a problem and a procedure's settings, whatever the seed, the config or the folder. `pinning` makes
+them.
+"""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from rsbench.experiments.results import CellResult
+from rsbench.experiments.summary import PROPORTIONS
+from rsbench.procedures.registry import PROCEDURES
+from rsbench.reports import published
+from rsbench.reports.comparison import Comparison, of_means, of_proportions
+
+MOVED = "Pinned values that have moved"
+
+
+def _plain(value: Any) -> Any:
+    """A value without what may differ for the same problem: the last digits, names and a model's folder."""
+    if isinstance(value, dict):
+        return {key: _plain(one) for key, one in value.items() if one is not None and key not in ("name", "problem")}
+    if isinstance(value, list):
+        return [_plain(one) for one in value]
+    if isinstance(value, str):
+        return value.rpartition("/")[2]
+    return f"{value:.8g}" if isinstance(value, int | float) else value
+
+
+def key_of(cell: CellResult) -> str:
+    """Names a cell by its parameters. Defaults are left out, so that a procedure may gain parameters."""
+    kind = PROCEDURES.get(cell["procedure"])
+    defaults = {info.alias or name: info.default for name, info in kind.model_fields.items()} if kind else {}
+    settings = {key: value for key, value in cell.procedure.items() if key != "entry" and value != defaults.get(key)}
+    described = json.dumps(_plain([cell.problem, cell.systems, settings]), sort_keys=True)
+    return hashlib.sha256(described.encode()).hexdigest()[:12]
+
+
+@cache
+def _by_key() -> dict[str, dict[str, published.Row]]:
+    pins: dict[str, dict[str, published.Row]] = {}
+    for row in published.rows("pins"):
+        pins.setdefault(row["key"], {})[row["measure"]] = row
+    return pins
+
+
+def against_pins(cell: CellResult) -> dict[str, Comparison]:
+    """For each of the cell's measures that is pinned, ours against the pinned value."""
+    return {measure: _against(cell, measure, row) for measure, row in _by_key().get(key_of(cell), {}).items()}
+
+
+def _against(cell: CellResult, measure: str, row: published.Row) -> Comparison:
+    names, ours, count = (MOVED, row["cell"], measure), cell[measure] or 0.0, int(row["replications"])
+    if measure in PROPORTIONS:
+        return of_proportions(names, ours, cell["replications"], float(row["value"]), count)
+    # Both errors come from the pinned run, so that a spoilt run cannot excuse itself by a large error of its own.
+    error = float(row["se"])
+    return of_means(names, ours, error * math.sqrt(count / cell["replications"]), float(row["value"]), error)
+
+
+def moved(cell: CellResult) -> Iterator[Comparison]:
+    """The cell's pinned measures that are no longer where they were pinned."""
+    return (one for one in against_pins(cell).values() if one.verdict == "FAIL")
