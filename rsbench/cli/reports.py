@@ -25,25 +25,29 @@ def table(results: Path, style: str) -> None:
     """
     from rsbench.experiments.results import find_results
     from rsbench.rendering.tables import render
+    from rsbench.reports.contents import in_order
     from rsbench.reports.layouts import tables_of
 
-    click.echo(render([table for one in find_results(results) for table in tables_of(one)], style), nl=False)
+    tables = [table for one in in_order(find_results(results)) for table in tables_of(one)]
+    click.echo(render(tables, style), nl=False)
 
 
 @click.command()
 @results_argument
 def check(results: Path) -> None:
-    """Compare stored results with the published figures.
+    """Compare stored results with published figures, theorems and claims.
 
-    It fails if a figure differs by more than |z| = 4 from the published one or, for a known difference, from our
-    own; if a procedure misses a confidence that it claims; if a run is partial or has failed replications; or if
+    It fails if a figure is more than four standard errors from the published one or, for a known miss, from our own
+    pinned value. It fails if a procedure's confidence or one of the config's claims is missed by more than chance
+    explains, in one cell or in several together. It also fails if a run is partial or has failed replications, or if
     nothing could be compared.
     """
     from rsbench.experiments.results import find_results
     from rsbench.rendering.tables import render
     from rsbench.reports import check as checking
+    from rsbench.reports.contents import in_order
 
-    verdict = checking.check(find_results(results))
+    verdict = checking.check(in_order(find_results(results)))
     click.echo(render(verdict.tables(), "text"))
     click.echo(verdict.conclusion())
     raise click.exceptions.Exit(0 if verdict.passed else FAILED)

@@ -6,9 +6,11 @@ from html import escape
 
 from rsbench.experiments.results import Results
 from rsbench.rendering.tables import render
-from rsbench.reports.check import Check, check
+from rsbench.reports.check import Check, check, comparison_table
+from rsbench.reports.check_config import STATED
+from rsbench.reports.contents import Chapter, chapters
 from rsbench.reports.findings import finding
-from rsbench.reports.formatting import group
+from rsbench.reports.formatting import counted, group
 from rsbench.reports.layouts import tables_of
 from rsbench.reports.plots import Plot, plots_of
 
@@ -22,8 +24,12 @@ a { color: #0072b2 }
 header p { margin: .35rem 0 }
 .verdict { padding: .4rem .7rem; border-left: 5px solid #009e73; background: #eef8f4; font-weight: 600 }
 .verdict.failed { border-color: #d55e00; background: #fcf1e9 }
-nav ul { columns: 30rem; column-gap: 2rem; list-style: none; padding: 0; font-size: 13px }
-nav li { break-inside: avoid; padding: .15rem 0 }
+.part { margin: 4rem 0 -2rem; color: #555; font-size: .9rem; font-weight: 600; text-transform: uppercase }
+nav p { margin: 1rem 0 .2rem; font-weight: 600 }
+nav ul { list-style: none; margin: 0; padding: 0 0 0 1rem; font-size: 13px }
+nav li { padding: .15rem 0 }
+header dl { display: grid; grid-template-columns: max-content auto; gap: .15rem 1rem; font-size: 13px }
+header dd { margin: 0 }
 nav a { font-weight: 600 }
 .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
@@ -36,6 +42,15 @@ figure { margin: 0 }
 img { max-width: 100%; vertical-align: top }
 summary { cursor: pointer; margin-top: 1rem }
 """
+_TERMS = {
+    "cell": "One problem with one procedure. It is run many times over, and each time is a replication.",
+    "δ": "The smallest difference between two means that is worth detecting.",
+    "PCS, PGS": "The probability of choosing the best system, and that of choosing one less than δ from it.",
+    "SC, LFC": "The slippage, or least favourable, configuration: every other system is δ behind the best.",
+    "MDM": "Monotone decreasing means: each system is δ behind the one before it.",
+    "MCB": "Multiple comparisons with the best: an interval for each system's distance from the best of the others.",
+    "z": "A difference in standard errors.",
+}
 
 
 def _image(title: str, image: bytes) -> str:
@@ -50,16 +65,22 @@ def _figure(plot: Plot) -> str:
     return f"<figure><figcaption>{escape(plot.caption)}</figcaption>{legend}{panels}</figure>"
 
 
-def _section(number: int, results: Results, verdict: Check) -> str:
-    own = Check({results.name: verdict.comparisons[results.name]}, [])
+def _section(number: int, chapter: Chapter, verdict: Check) -> str:
+    results = chapter.results
+    comparisons = verdict.comparisons[results.name]
+    tables = tables_of(results)
+    if stated := [one for one in comparisons if one.source == STATED]:
+        tables.append(comparison_table(f"{results.title}: its claims", stated))
     parts = [
-        f'<h2 id="e{number}">{escape(results.title)}{" (partial)" if results.partial else ""}</h2>',
-        f'<p><strong>{escape(finding(results, own.comparisons[results.name]))}</strong> <a href="#top">Top</a></p>',
-        render(tables_of(results), "html"),
+        f'<h2 id="e{number}">{escape(chapter.heading)}{" (partial)" if results.partial else ""}</h2>',
+        f"<p><strong>{escape(finding(results, comparisons))}</strong> "
+        f'Stored as <code>{escape(results.name)}</code>. <a href="#top">Top</a></p>',
+        render(tables, "html"),
         *map(_figure, plots_of(results)),
     ]
-    if own.verdicts:
-        parts.append(f"<details><summary>Every comparison</summary>{render(own.tables(), 'html')}</details>")
+    if comparisons:
+        every = render(Check({results.name: comparisons}, []).tables(), "html")
+        parts.append(f"<details><summary>Every comparison</summary>{every}</details>")
     return "\n".join(parts)
 
 
@@ -73,37 +94,59 @@ def _sources(verdict: Check, wanted: str, numbers: dict[str, int]) -> str:
     return "; ".join(links)
 
 
-def _overview(experiments: Sequence[Results], verdict: Check) -> str:
-    cells = [cell for results in experiments for cell in results.cells]
-    numbers = {results.name: number for number, results in enumerate(experiments)}
+def _parts(ordered: Sequence[Chapter]) -> dict[str, list[tuple[int, Chapter]]]:
+    """The numbered chapters of each part."""
+    return group(enumerate(ordered), lambda numbered: numbered[1].part)
+
+
+def _contents(ordered: Sequence[Chapter], verdict: Check) -> str:
+    lines = []
+    for part, own in _parts(ordered).items():
+        lines.append(f"<p>{part}</p><ul>")
+        for number, chapter in own:
+            found = finding(chapter.results, verdict.comparisons[chapter.results.name])
+            lines.append(f'<li><a href="#e{number}">{escape(chapter.heading)}</a>. {escape(found)}</li>')
+        lines.append("</ul>")
+    return f"<nav>{''.join(lines)}</nav>"
+
+
+def _overview(ordered: Sequence[Chapter], verdict: Check) -> str:
+    cells = [cell for chapter in ordered for cell in chapter.results.cells]
+    numbers = {chapter.results.name: number for number, chapter in enumerate(ordered)}
+    replications = sum(cell["replications"] for cell in cells)
     lines = [
-        f"Run: {len(experiments)} experiment{'s' * (len(experiments) > 1)}, with {len(cells):,} cells and "
-        f"{sum(cell['replications'] for cell in cells):,} macroreplications. {escape(verdict.headline())}",
-        *map(escape, verdict.warnings()),
+        f"This page shows {counted(len(ordered), 'experiment')}, with {counted(len(cells), 'cell')} and "
+        f"{counted(replications, 'replication')}. {escape(verdict.headline())}",
+        *map(escape, filter(None, [*verdict.warnings(), verdict.known_failures()])),
     ]
     for title, wanted in (("Cells that fail", "FAIL"), ("Cells known to differ", "known difference")):
         if links := _sources(verdict, wanted, numbers):
             lines.append(f"{title}: {links}.")
-    items = (
-        f'<li><a href="#e{number}">{escape(one.title)}</a>. {escape(finding(one, verdict.comparisons[one.name]))}</li>'
-        for number, one in enumerate(experiments)
-    )
     banner = f'<p class="verdict{"" if verdict.passed else " failed"}">Check {escape(verdict.tally())}</p>'
-    if not (verdict.passed or verdict.faults or verdict.verdicts["FAIL"]):
+    if not (verdict.judged or verdict.faults):
         banner = "<p>Nothing here has a published figure, a theorem or a claim to be checked against.</p>"
     paragraphs = "".join(f"<p>{line}</p>" for line in lines)
-    return f'<header id="top"><h1>rsbench report</h1>{banner}{paragraphs}<nav><ul>{"".join(items)}</ul></nav></header>'
+    terms = "".join(f"<dt>{term}</dt><dd>{escape(meaning)}</dd>" for term, meaning in _TERMS.items())
+    return (
+        f'<header id="top"><h1>rsbench report</h1>{banner}{paragraphs}{_contents(ordered, verdict)}'
+        f"<p><strong>Terms</strong></p><dl>{terms}</dl></header>"
+    )
 
 
 def page(experiments: Sequence[Results]) -> str:
-    verdict = check(experiments)
+    """The report on these `experiments`, in the order of the papers."""
+    ordered = chapters(experiments)
+    verdict = check([chapter.results for chapter in ordered])
+    body = [_overview(ordered, verdict)]
+    for part, own in _parts(ordered).items():
+        body.append(f'<p class="part">{part}</p>')
+        body += [_section(number, chapter, verdict) for number, chapter in own]
     return "\n".join(
         [
             '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>rsbench report</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
-            _overview(experiments, verdict),
-            *(_section(number, results, verdict) for number, results in enumerate(experiments)),
+            *body,
             "</body>\n</html>\n",
         ]
     )

@@ -2,31 +2,36 @@
 
 import itertools
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rsbench.experiments.claims import entry_of
 from rsbench.experiments.results import CellResult, Results
+from rsbench.experiments.summary import PROPORTIONS
 from rsbench.rendering.drawing import log_axis, look, png, style
-from rsbench.reports.check_papers import compare_with_papers
+from rsbench.reports.check import against_published
 from rsbench.reports.formatting import (
     Z95,
     by_problem,
     group,
+    interval,
     problem_labels,
     procedure_labels,
     promises,
     setting,
     varying,
 )
-from rsbench.reports.layouts import league
+from rsbench.reports.layouts import league, population
 from rsbench.reports.published import SET_UPS
 
 _MOST_PANELS = 30
 _MOST_LABELS = 12  # in one panel; a larger sweep is split over several
+_LEAST_POINTS = 3  # fewer are read more easily from the table
 _SHORT_KEYS = {"batch_size": "m", "p_value": "P", "runs": "M", "confirmations": "C", "initial_batches": "b0"}
+_Bar = tuple[float, float, float]  # a value, and the ends of its 95% interval
 
 
 @dataclass(frozen=True)
@@ -61,21 +66,30 @@ def _plot(caption: str, panels: Sequence[Axes]) -> Plot:
     return Plot(caption, [(axes.get_title(), _png(axes)) for axes in panels], png(legend))
 
 
-def _points(
-    axes: Axes, xs: Sequence[float], ys: Sequence[float], errors: Iterable[Sequence[float]], **kind: object
-) -> None:
-    """Points with error bars, given as half-widths across and upwards. One line draws all the bars, for speed."""
+def _bar(value: float, error: float | None) -> _Bar:
+    margin = Z95 * (error or 0)
+    return value, value - margin, value + margin
+
+
+def _measured(cell: CellResult, key: str) -> _Bar:
+    if key in PROPORTIONS:
+        return cell[key], *interval(cell[key], cell["replications"])
+    return _bar(cell[key], cell[f"{key}_se"])
+
+
+def _points(axes: Axes, across: Sequence[_Bar], upwards: Sequence[_Bar], **kind: object) -> None:
+    """Points with error bars. One line draws all the bars, for speed."""
     bars: list[tuple[float, float]] = []
     gap = (float("nan"),) * 2
-    for x, y, across, up in zip(xs, ys, *errors, strict=True):
-        bars += [(x - across, y), (x + across, y), gap, (x, y - up), (x, y + up), gap]
+    for (x, left, right), (y, low, high) in zip(across, upwards, strict=True):
+        bars += [(left, y), (right, y), gap, (x, low), (x, high), gap]
     axes.plot(*zip(*bars, strict=True), color=kind["color"], linewidth=0.7)
+    xs, ys = [bar[0] for bar in across], [bar[0] for bar in upwards]
     axes.plot(xs, ys, **({"linestyle": "", "markersize": 4} | kind))  # type: ignore[arg-type]
 
 
 def _cells(axes: Axes, cells: Sequence[CellResult], x: str, y: str, **kind: object) -> None:
-    errors = ([Z95 * (cell[f"{key}_se"] or 0) for cell in cells] for key in (x, y))
-    _points(axes, [cell[x] for cell in cells], [cell[y] for cell in cells], errors, **kind)
+    _points(axes, [_measured(cell, x) for cell in cells], [_measured(cell, y) for cell in cells], **kind)
 
 
 def _nominal(axes: Axes, confidence: float) -> None:
@@ -117,13 +131,17 @@ def _parts(title: str, cells: Sequence[CellResult]) -> Iterator[tuple[str, Seque
 
 
 def _pcs_against_cost(cells: Sequence[CellResult]) -> Plot:
+    """A panel for each problem, or one for all of them if most problems have too few points."""
     problems = by_problem(cells)
     titles = problem_labels([own[0] for own in problems])
     parts = [part for title, own in zip(titles, problems, strict=True) for part in _parts(title, own)]
-    names = list(dict.fromkeys(cell["procedure"] for cell in cells))
+    parts = [(title, own) for title, own in parts if len(own) >= _LEAST_POINTS]
+    if 2 * sum(len(own) for _, own in parts) < len(cells):
+        return _all_problems(cells)
+    names = list(dict.fromkeys(entry_of(cell.procedure) for cell in cells))
     panels = []
     for title, own in parts[:_MOST_PANELS]:
-        sweeps = group(own, lambda cell: cell["procedure"])
+        sweeps = group(own, lambda cell: entry_of(cell.procedure))
         axes = _panel(title, "total observations", "PCS", wide=len(own) - len(sweeps) > 6)
         for name, points in sweeps.items():
             _cells(axes, points, "observations", "pcs", label=name, **look(names.index(name)))
@@ -132,7 +150,8 @@ def _pcs_against_cost(cells: Sequence[CellResult]) -> Plot:
             if any(map(set_up.has_knpp, own)):
                 costs, pcs = ([float(row[key]) for row in set_up.knpp_rows()] for key in ("observations", "pcs"))
                 axes.plot(costs, pcs, "k*", markersize=8, label="published KN++")
-        _nominal(axes, own[0]["confidence"])
+        if any(map(promises, own)):
+            _nominal(axes, own[0]["confidence"])
         axes.margins(0.2 if len(sweeps) < len(own) else 0.08)
         log_axis(axes, "x")
         panels.append(axes)
@@ -147,9 +166,8 @@ def league_plot(cells: Sequence[CellResult]) -> Figure:
     axes = figure.add_subplot()
     for index, (name, own) in enumerate(group(entries, lambda entry: entry.procedure).items()):
         label = f"{name} ({sum(entry.rank is not None for entry in own)}/{len(own)})"
-        errors = [0.0] * len(own), [Z95 * entry.cell["pcs_se"] for entry in own]
-        costs, pcs = [entry.cost for entry in own], [entry.cell["pcs"] for entry in own]
-        _points(axes, costs, pcs, errors, label=label, zorder=20 - index, alpha=0.6 if index else 1, **look(index))
+        costs, pcs = [_bar(entry.cost, 0) for entry in own], [_measured(entry.cell, "pcs") for entry in own]
+        _points(axes, costs, pcs, label=label, zorder=20 - index, alpha=0.6 if index else 1, **look(index))
     for confidence in {entry.cell["confidence"] for entry in entries}:
         _nominal(axes, confidence)
     axes.set(xlabel=f"total observations, relative to {baseline}", ylabel="probability of correct selection")
@@ -159,17 +177,18 @@ def league_plot(cells: Sequence[CellResult]) -> Figure:
     return figure
 
 
-def _against_published(cells: Sequence[CellResult], in_league: bool) -> Iterator[Plot]:
-    compared = [one for one in compare_with_papers(cells, in_league) if one.z is not None]
+def _against_published(results: Results) -> Iterator[Plot]:
+    compared = [one for one in against_published(results) if one.z is not None]
     panels = []
     for measure, own in group(compared, lambda one: one.measure.partition(" at ")[0]).items():
+        if len(own) < _LEAST_POINTS:
+            continue
         axes = _panel(measure, "published", "ours")
         for verdict, points in group(own, lambda one: one.verdict).items():
-            errors = [Z95 * (one.their_error or 0) for one in points], [Z95 * (one.our_error or 0) for one in points]
+            theirs = [_bar(one.theirs, one.their_error) for one in points]
+            ours = [_bar(one.ours or 0, one.our_error) for one in points]
             kind = look(["ok", "FAIL", "known difference", "finding"].index(verdict))
-            _points(
-                axes, [one.theirs for one in points], [one.ours or 0 for one in points], errors, label=verdict, **kind
-            )
+            _points(axes, theirs, ours, label=verdict, **kind)
         ends = [end(value for one in own for value in (one.theirs, one.ours or one.theirs)) for end in (min, max)]
         axes.plot(ends, ends, color="grey", linestyle=":", label="equal")
         for which in "xy" if ends[1] > 2 * ends[0] and ends[1] > 1 else "":
@@ -201,7 +220,7 @@ def _against_delta(cells: Sequence[CellResult]) -> Iterator[Plot]:
         cells, lambda cell: str([cell.problem | {"delta": None, "problem": None}, cell["width"], cell["lambda"]])
     )
     for family in families.values():
-        if len({cell["delta"] for cell in family}) < 2:
+        if len({cell["delta"] for cell in family}) < 2 or len(family) < _LEAST_POINTS:
             continue
         labelled = _lines(family, lambda cell: str(cell.procedure))
         if all(len(line) == 1 for line in labelled.values()):
@@ -222,14 +241,15 @@ def _against_delta(cells: Sequence[CellResult]) -> Iterator[Plot]:
 def _against_budget(cells: Sequence[CellResult]) -> Plot | None:
     """For fixed-budget procedures, whose cost is their budget."""
     problems, panels = by_problem(cells), []
-    if any(map(promises, cells)) or not any(varying([cell.procedure for cell in own]) for own in problems):
+    if any(map(promises, cells)):
         return None
     for own, title in zip(problems[:_MOST_PANELS], problem_labels([own[0] for own in problems]), strict=False):
         lines = _lines(
             own, lambda cell: str(cell.procedure | {"budget": None, "budget_each": None}), ("budget", "budget_each")
         )
-        panels += _curves(lines, "observations", "budget", {"pcs": "PCS"}, title)
-    return _plot("PCS against budget, with 95% error bars", panels)
+        if len(own) >= _LEAST_POINTS and len(lines) < len(own):
+            panels += _curves(lines, "observations", "budget", {"pcs": "PCS"}, title)
+    return _plot("PCS against budget, with 95% error bars", panels) if panels else None
 
 
 def _lines(
@@ -253,29 +273,54 @@ def _against_k(cells: Sequence[CellResult]) -> Plot | None:
 
 
 def _all_problems(cells: Sequence[CellResult]) -> Plot:
-    """One procedure on many problems, where a panel for each would hold a single point."""
+    """Many problems in one panel, where a panel for each would hold a point or two."""
     axes = _panel("A point for each problem", "total observations", "PCS", wide=True)
-    for index, (confidence, own) in enumerate(group(cells, lambda cell: cell["confidence"]).items()):
-        _cells(axes, own, "observations", "pcs", label=f"{own[0]['procedure']} at {confidence:g}", **look(index))
+    confidences = {cell["confidence"] for cell in cells if promises(cell)}
+    lines = group(cells, lambda cell: (entry_of(cell.procedure), cell["confidence"]))
+    for index, ((entry, confidence), own) in enumerate(lines.items()):
+        label = f"{entry} at {confidence:g}" if len(confidences) > 1 and promises(own[0]) else entry
+        _cells(axes, own, "observations", "pcs", label=label, **look(index))
+    for confidence in sorted(confidences):
         _nominal(axes, confidence)
     log_axis(axes, "x")
     return _plot("PCS against total observations, with 95% error bars", [axes])
 
 
+def _families(cells: Sequence[CellResult]) -> Plot:
+    """A population: a panel for each entry, with a row of points for each family."""
+    panels = []
+    for entry, own in group(cells, lambda cell: entry_of(cell.procedure)).items():
+        families = sorted({str(cell["family"]) for cell in own}, reverse=True)
+        height = 1.0 + 0.22 * len(families)
+        axes = Figure((5.4, height)).add_axes((0.34, 0.55 / height, 0.62, 1 - 0.9 / height))
+        rows = [families.index(str(cell["family"])) for cell in own]
+        wrong = [population.wrong_share(cell) or 0 for cell in own]
+        axes.plot(wrong, rows, linestyle="", markersize=5, alpha=0.5, label="a problem", **look(0))
+        for confidence in sorted({cell["confidence"] for cell in own}):
+            axes.axvline(1 - confidence, color="grey", linestyle=":", label="allowed")
+        axes.set_yticks(range(len(families)), [textwrap.shorten(name, 28, placeholder="…") for name in families])
+        axes.set(title=entry, xlabel="share of wrong choices with a guarantee", ylim=(-0.6, len(families) - 0.4))
+        panels.append(axes)
+    return _plot("Wrong choices on each problem of the population", panels)
+
+
+def _overall(cells: Sequence[CellResult], in_league: bool) -> Plot:
+    """The one plot of PCS that suits these cells best."""
+    if in_league and len(by_problem(cells)) > 1:
+        return Plot("PCS against cost, on all the problems", [("The league", png(league_plot(cells)))])
+    return _against_budget(cells) or _against_k(cells) or _pcs_against_cost(cells)
+
+
 def plots_of(results: Results) -> list[Plot]:
-    """Each plot that applies."""
+    """Each plot that applies to an experiment's `results`. None is drawn of a point or two."""
     cells = [cell for cell in results.cells if cell["observations"]]
-    scored = [cell for cell in cells if cell["pcs"] is not None]
-    problems = len(by_problem(scored))
+    drawn = [cell for cell in cells if population.is_drawn(cell)]
+    scored = [cell for cell in cells if cell["pcs"] is not None and not population.is_drawn(cell)]
     with style():
-        plots = list(_against_published(cells, results.config["layout"] == "league"))
-        if results.config["layout"] == "league" and problems > 1:
-            plots.append(Plot("PCS against cost, on all the problems", [("The league", png(league_plot(scored)))]))
-        elif scored and (curves := _against_budget(scored) or _against_k(scored)):
-            plots.append(curves)
-        elif problems > 1 and len({cell["procedure"] for cell in scored}) == 1 and len(scored) <= 2 * problems:
-            plots.append(_all_problems(scored))
-        elif scored:
-            plots.append(_pcs_against_cost(scored))
+        plots = list(_against_published(results))
+        if len(drawn) >= _LEAST_POINTS:
+            plots.append(_families(drawn))
+        if len(scored) >= _LEAST_POINTS:
+            plots.append(_overall(scored, results.config["layout"] == "league"))
         with_intervals = [cell for cell in scored if cell["coverage"] is not None]
         return plots + list(itertools.islice(_against_delta(with_intervals), _MOST_PANELS))

@@ -2,14 +2,16 @@
 
 from rsbench.experiments.results import Results
 from rsbench.rendering.tables import Table
-from rsbench.reports.layouts import chen, general, league, ma_willemain, nakayama
+from rsbench.reports.layouts import chen, general, league, ma_willemain, nakayama, population
 
 
 def tables_of(results: Results) -> list[Table]:
+    """The tables of one experiment's `results`. The last one's notes say how much of it was run."""
     cells = [cell for cell in results.cells if cell["observations"] is not None]
-    tables: list[Table] = []
+    tables, cells = population.tables(results.title, cells)
     if results.config["layout"] == "league":
-        tables, cells = league.tables(results.title, cells)
+        own, cells = league.tables(results.title, cells)
+        tables += own
     elif results.config["layout"] == "papers":
         for layout in (ma_willemain, chen, nakayama):
             own, cells = layout.tables(results.title, cells)

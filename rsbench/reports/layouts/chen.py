@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from rsbench.experiments.results import CellResult
 from rsbench.rendering.tables import Table
 from rsbench.reports import published
-from rsbench.reports.formatting import estimate, figure, group, procedure_labels
+from rsbench.reports.formatting import INTERVALS, estimate, figure, group, procedure_labels
 from rsbench.reports.published import Row
 
-_CAPTIONS = {"2": "independent processes", "3": "AR(1) processes", "4": "EAR(1) processes"}
 _COVERAGE_ROWS = {
     "r": ("relative_precision", "rel_precision"),
     "T": ("observations", "observations"),
@@ -68,10 +67,11 @@ def _selection_table(number: str, matched: Sequence[Matched]) -> Table:
             rows.append(["", "published", *(text for _, theirs in entries for text in theirs)])
     header = ["", "", *(name for k in sizes for name in (f"k = {k}: P(CS)", "T", "stdv(T)", "total"))]
     notes = [
-        "Batches are in parentheses; ± is a 95% half-width.",
+        "P(CS) is the probability of correct selection, and T counts observations. Batches are in parentheses.",
+        INTERVALS,
         "T, as in the paper, counts only the batches that selection looked at; the total adds the rest of QIN's pilot.",
     ]
-    return Table(f"Chen, Table {number}: {_CAPTIONS[number]}, P* = 0.95", header, rows, notes, labels=2)
+    return Table(f"Chen, Table {number}: {published.CHEN_CAPTIONS[number]}, P* = 0.95", header, rows, notes, labels=2)
 
 
 def _coverage_table(matched: Sequence[Matched]) -> Table:

@@ -8,6 +8,7 @@ from rsbench.experiments.results import CellResult
 from rsbench.rendering.tables import Table
 from rsbench.reports.formatting import (
     BELOW_NOMINAL,
+    PCS,
     below_nominal,
     by_problem,
     figure,
@@ -15,6 +16,9 @@ from rsbench.reports.formatting import (
     problem_labels,
     procedure_labels,
 )
+from rsbench.reports.layouts.columns import table_of
+from rsbench.reports.layouts.general import beside_published
+from rsbench.reports.promises import capped_share
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,10 @@ def tables(title: str, cells: Sequence[CellResult]) -> tuple[list[Table], list[C
     made, baseline = entries(cells)
     taken = {id(entry.cell) for entry in made}
     rest = [cell for cell in cells if id(cell) not in taken]
-    return [_by_problem(title, made), _standings(title, made, baseline)] if made else [], rest
+    if not made:
+        return [], rest
+    theirs = beside_published(title, [entry.cell for entry in made])
+    return [_by_problem(title, made), _standings(title, made, baseline), *theirs], rest
 
 
 def _by_problem(title: str, made: Sequence[Entry]) -> Table:
@@ -64,34 +71,36 @@ def _by_problem(title: str, made: Sequence[Entry]) -> Table:
         rows.append([problem, *(texts.get(procedure, "") for procedure in procedures)])
     notes = [
         "Each entry is the rank by cost among the procedures that hold, the PCS, and the mean total observations.",
+        PCS,
         BELOW_NOMINAL + " c: some replications were capped.",
     ]
     return Table(title, ["problem", *procedures], rows, notes)
 
 
-def _standings(title: str, made: Sequence[Entry], baseline: str) -> Table:
-    def standing(own: list[Entry]) -> tuple[float, float]:
-        return statistics.fmean(entry.rank is None for entry in own), statistics.geometric_mean(
-            entry.cost for entry in own
-        )
+def _standing(own: Sequence[Entry]) -> tuple[float, float]:
+    """The share of its problems on which a procedure misses the confidence, and its cost."""
+    missed = statistics.fmean(entry.rank is None for entry in own)
+    return missed, statistics.geometric_mean(entry.cost for entry in own)
 
-    rows = []
-    for place, own in enumerate(sorted(group(made, lambda entry: entry.procedure).values(), key=standing), 1):
-        missed, cost = standing(own)
-        rows.append(
-            [
-                "!" if missed else str(place),
-                own[0].procedure,
-                f"{sum(entry.rank is not None for entry in own)} of {len(own)}",
-                f"{min(entry.cell['pcs'] for entry in own):.3f}",
-                f"{cost:.3f}",
-                str(sum(entry.rank == 1 for entry in own)),
-                f"{statistics.fmean(entry.cell['capped'] / entry.cell['replications'] for entry in own):.1%}",
-            ]
-        )
-    header = ["rank", "procedure", "holds on", "lowest PCS", "cost", "cheapest on", "capped"]
+
+def _standings(title: str, made: Sequence[Entry], baseline: str) -> Table:
+    ordered = sorted(group(made, lambda entry: entry.procedure).values(), key=_standing)
+    labels = {
+        "rank": ["!" if _standing(own)[0] else str(place) for place, own in enumerate(ordered, 1)],
+        "procedure": [own[0].procedure for own in ordered],
+    }
+    figures = {
+        "holds on": [f"{sum(entry.rank is not None for entry in own)} of {len(own)}" for own in ordered],
+        "lowest PCS": [f"{min(entry.cell['pcs'] for entry in own):.3f}" for own in ordered],
+        "cost": [f"{_standing(own)[1]:.3f}" for own in ordered],
+        "cost at worst": [figure(max(entry.cost for entry in own)) for own in ordered],
+        "cheapest on": [str(sum(entry.rank == 1 for entry in own)) for own in ordered],
+    }
     notes = [
-        f"Cost is the geometric mean of observations over those of {baseline}.",
+        f"Cost is the geometric mean, over the problems, of the observations over those of {baseline}.",
         "Only a procedure that holds on all its problems is ranked.",
     ]
-    return Table(f"{title}: standings", header, rows, notes, labels=2)
+    for own in ordered:
+        if capped := statistics.fmean(capped_share(entry.cell) for entry in own):
+            notes.append(f"Of the replications of {own[0].procedure}, {capped:.2%} were capped.")
+    return table_of(f"{title}: standings", labels, figures, notes)
