@@ -27,6 +27,7 @@ class Cell:
     problem_keys: tuple[str, ...]  # which of the columns describe the problem
     replications: int | None = None  # where its procedure has a count of its own
     review: bool = False  # whether each outcome is reviewed for doubts, as in `select`
+    rival: bool = False  # only the check reads it, so it is no part of `id` or `version`
 
     @property
     def scored(self) -> bool:

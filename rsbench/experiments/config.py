@@ -10,6 +10,7 @@ from pydantic import Field
 from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.experiments.cells import Cell
+from rsbench.experiments.claims import Claim, read_claims
 from rsbench.experiments.drawn import read_population
 from rsbench.experiments.problems import Problem, ProblemSettings, read_problems
 from rsbench.experiments.shipped import find_config
@@ -32,7 +33,7 @@ _TAKEN = {*RESULT_COLUMNS, *PROCESS_KEYS, "problem", "process", "k", "configurat
 
 
 class ExperimentSettings(Parameters):
-    """The top-level keys, beside `problems` and `procedures`."""
+    """The top-level keys, beside `problems`, `procedures` and `claims`."""
 
     title: str = Field("", description="For tables and reports.")
     goal: Goal = Field(description="Whether the best mean is the smallest (min) or the largest (max).")
@@ -52,6 +53,7 @@ class Experiment:
     name: str
     settings: ExperimentSettings
     cells: list[Cell]
+    claims: tuple[Claim, ...] = ()
 
     def wanted(self, cell: Cell) -> int:
         return cell.replications or self.settings.replications
@@ -67,6 +69,9 @@ class EntrySettings(Parameters):
         le=limits.REPLICATIONS,
         description="In place of the experiment's; --replications can only lower it.",
     )
+    rival: bool = Field(
+        False, description="It is here to be compared against. Its miss of a published figure is a finding."
+    )
 
 
 @dataclass(frozen=True)
@@ -79,6 +84,7 @@ class _Entry:
     problems: list[str]
     replications: int | None
     label: str | None
+    rival: bool
 
 
 def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) -> Experiment:
@@ -90,8 +96,8 @@ def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) ->
         name, folder, document = path.stem, path.parent, without_definitions(read_yaml(path))
     if "systems" in document and "problems" not in document:
         raise document.error("systems", "an experiment has `problems`; this looks like a config for `rsbench select`")
-    document.refuse_unknown([*ExperimentSettings.known_keys(), "problems", "procedures"])
-    settings = ExperimentSettings.read(document.without("problems", "procedures"))
+    document.refuse_unknown([*ExperimentSettings.known_keys(), "problems", "procedures", "claims"])
+    settings = ExperimentSettings.read(document.without("problems", "procedures", "claims"))
     given = {key: value for key, value in overrides.items() if value is not None}
     settings = ExperimentSettings.read(Section(settings.settings() | given))
 
@@ -136,7 +142,7 @@ def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) ->
     counts: dict[str, int | None] = {}
     if any(counts.setdefault(cell.id, cell.replications) != cell.replications for cell in distinct):
         raise document.without("procedures").error("procedures", "one cell is listed with two counts of replications")
-    return Experiment(name, settings, distinct)
+    return Experiment(name, settings, distinct, read_claims(document, distinct))
 
 
 def _sections(document: Section, key: str) -> list[Section]:
@@ -169,7 +175,7 @@ def _read_procedures(section: Section, problems: list[Problem], folder: Path, mo
         lists = [key for key, info in found.kind.model_fields.items() if _is_list(info.annotation)]
         for one in expand(section.derive({**section, **naming}).without("problems", *ours), lists):
             named = found.configured(one.without("name"))
-            yield _Entry(one, named, named.build(), wanted, count, own.label)
+            yield _Entry(one, named, named.build(), wanted, count, own.label, own.rival)
 
 
 def _is_list(annotation: Any) -> bool:
@@ -225,6 +231,7 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
         tuple(described),
         entry.replications,
         review=bool(settings.review),
+        rival=entry.rival,
     )
 
 

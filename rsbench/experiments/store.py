@@ -87,7 +87,12 @@ class Store:
             "format_version": FORMAT_VERSION,
             "complete": complete,
             "versions": {"rsbench": __version__, "python": platform.python_version(), **packages},
-            "config": {**self.experiment.settings.settings(), "cells": []},
+            "config": {
+                **self.experiment.settings.settings(),
+                "claims": [claim.settings() for claim in self.experiment.claims],
+                "rivals": [cell.id for cell in self.experiment.cells if cell.rival],
+                "cells": [],
+            },
         }
         cells = ",\n".join(f"   {json.dumps(record, ensure_ascii=False)}" for record in self.records)  # a line each
         head, _, tail = json.dumps(manifest, indent=1, ensure_ascii=False).rpartition("[]")
