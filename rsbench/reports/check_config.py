@@ -76,7 +76,7 @@ def _label(claim: Claim, key: str) -> str:
 
 
 def _shares(claim: Claim, key: str, subjects: Sequence[_Subject], values: Sequence[_Estimate]) -> Iterator[Comparison]:
-    bound, label, entry = claim.bounds()[key], _label(claim, key), claim.entry or "together"
+    bound, label, entry = claim.bounds()[key], _label(claim, key), claim.entry or "every entry"
     shares = []
     for subject, estimate in zip(subjects, values, strict=True):
         own_bound = subject.cell["confidence"] if bound == "confidence" else float(bound)
@@ -96,7 +96,7 @@ def _means(claim: Claim, key: str, subjects: Sequence[_Subject], values: Sequenc
     bound, names = float(claim.bounds()[key]), [subject.name for subject in subjects]
     if claim.average:
         error = math.hypot(*(one.error for one in values)) / len(values)
-        names = [f"{claim.entry or 'together'}, the mean of {len(values)} cells"]
+        names = [f"{claim.entry or 'every entry'}, the mean of {len(values)} cells"]
         values = [_Estimate(statistics.fmean(one.value for one in values), error)]
     for name, estimate in zip(names, values, strict=True):
         ours, error = estimate.value, estimate.error

@@ -44,7 +44,7 @@ def _failures(comparisons: Sequence[Comparison]) -> str:
 
 def _findings(comparisons: Sequence[Comparison]) -> str:
     cells = counted(_cell_count(comparisons), "cell")
-    return f"a procedure that is tried beyond its assumptions misses its confidence in {cells}"
+    return f"the confidence is missed in {cells} that no proof covers"
 
 
 def _moved(comparisons: Sequence[Comparison]) -> str:

@@ -15,7 +15,7 @@ from rsbench.reports.layouts import tables_of
 from rsbench.reports.plots import Plot, plots_of
 
 _STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 78rem;
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 90rem;
        margin: 1rem auto; padding: 0 1rem; overflow-wrap: break-word }
 h1 { font-size: 1.5rem; margin: 0 }
 h2 { margin-top: 3rem; border-bottom: 2px solid #0072b2 }
@@ -69,6 +69,8 @@ def _section(number: int, chapter: Chapter, verdict: Check) -> str:
     results = chapter.results
     comparisons = verdict.comparisons[results.name]
     tables = tables_of(results)
+    if tables[0].title == chapter.heading:
+        tables[0].title = "Results"
     if stated := [one for one in comparisons if one.source == STATED]:
         tables.append(comparison_table(f"{results.title}: its claims", stated))
     parts = [

@@ -286,6 +286,19 @@ def _all_problems(cells: Sequence[CellResult]) -> Plot:
     return _plot("PCS against total observations, with 95% error bars", [axes])
 
 
+def _promise_against_decisions(cells: Sequence[CellResult]) -> Plot | None:
+    """Where most cells sometimes decline to choose. They promise no PCS, so a plot of that would mislead."""
+    declining = [cell for cell in cells if cell["decided"] is not None]
+    if len(declining) < _LEAST_POINTS or 2 * sum(cell["decided"] < 1 for cell in declining) <= len(cells):
+        return None
+    axes = _panel("A point for each cell", "share that chose with a guarantee", "promise kept", wide=True)
+    for index, (entry, own) in enumerate(group(declining, lambda cell: entry_of(cell.procedure)).items()):
+        _cells(axes, own, "decided", "promise_kept", label=entry, **look(index))
+    for confidence in sorted({cell["confidence"] for cell in declining}):
+        _nominal(axes, confidence)
+    return _plot("How often the promise is kept, against how often a choice is made, with 95% error bars", [axes])
+
+
 def _families(cells: Sequence[CellResult]) -> Plot:
     """A population: a panel for each entry, with a row of points for each family."""
     panels = []
@@ -308,7 +321,7 @@ def _overall(cells: Sequence[CellResult], in_league: bool) -> Plot:
     """The one plot of PCS that suits these cells best."""
     if in_league and len(by_problem(cells)) > 1:
         return Plot("PCS against cost, on all the problems", [("The league", png(league_plot(cells)))])
-    return _against_budget(cells) or _against_k(cells) or _pcs_against_cost(cells)
+    return _against_budget(cells) or _against_k(cells) or _promise_against_decisions(cells) or _pcs_against_cost(cells)
 
 
 def plots_of(results: Results) -> list[Plot]:

@@ -45,6 +45,8 @@ def _heading(measure: str) -> str:
 def _text(cell: CellResult, measure: str) -> str:
     if measure in _PROMISED:
         return proportion(cell, measure)
+    if measure == "observations" and cell["observations_sd"] == 0:  # a budget or a record's length
+        return figure(cell[measure])
     return estimate(cell, measure)
 
 
@@ -58,9 +60,7 @@ def _is_telling(measure: str, cells: Sequence[CellResult]) -> bool:
     if measure == "regret":
         return not all(map(promises, cells))
     if measure in ("decided", "promise_kept"):  # where a choice is always made, these only repeat PCS or PGS
-        return any(cell["promise_kept"] not in (None, cell["pcs"], cell["pgs"]) for cell in cells) or any(
-            cell["decided"] not in (None, 1) for cell in cells
-        )
+        return any(cell["decided"] not in (None, 1) for cell in cells)
     return measure not in _MINOR
 
 

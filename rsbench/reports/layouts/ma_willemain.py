@@ -139,14 +139,14 @@ def _totals_tables(set_up: SetUp, bwm: Sequence[CellResult], knpp: Sequence[Cell
     labels = {name: [f"{cell[key]:g}" for cell in bwm] for name, key in keys.items()}
     theirs = [set_up.bwm_row(cell) or {} for cell in bwm]
     figures = {
-        "paper's count": [figure(cell["paper_observations"]) for cell in bwm],
+        "our count": [figure(cell["paper_observations"]) for cell in bwm],
         "published count": [figure(float(row["observations"])) for row in theirs],
         "BWM total": [estimate(cell, "observations") for cell in bwm],
         "PCS": [f"{cell['pcs']:.1%}" for cell in bwm],
         "published PCS": [f"{float(row['pcs']):.1%}" for row in theirs],
         "capped": [capped(cell) for cell in bwm],
     }
-    notes = [WHY_COUNTS_DIFFER]
+    notes = [f"Our count is made as the paper's is. {WHY_COUNTS_DIFFER}"]
     if knpp:
         pairs = [(cell, _cheapest_as_good(cell, knpp)) for cell in bwm]
         figures["KN++ total"] = [figure(rival["observations"]) for _, rival in pairs]
