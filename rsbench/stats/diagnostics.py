@@ -10,6 +10,7 @@ from rsbench.stats.long_run import cosine_terms
 PLAIN = 3.3  # a normal score beyond which a correlation is not put down to chance
 _TREND_TERMS = 20
 _FEW_SERIES = 5
+_PERIODS_TRIED = 50
 # How many times the slow noise a fit must explain. A step needs more than a line, since its place is chosen to fit.
 _LINE_RATIO, _STEP_RATIO, _UNRANKED_RATIO = 28.0, 42.0, 200.0
 
@@ -93,14 +94,17 @@ def is_sorted(values: Floats) -> bool:
 
 def repeats_after(values: Floats) -> int:
     """The length of a varied stretch that the series goes on to repeat exactly; 0 if it does not."""
-    for period in np.flatnonzero(values[1:] == values[0])[:200] + 1:
-        overlap = len(values) - period
-        if period >= 4 and overlap >= 5 and np.array_equal(values[period : period + 5], values[:5]):
-            varied = len(np.unique(values[: min(period, overlap, 1000)])) >= 4
-            if (
-                varied
-                and (overlap >= 12 or (values[:5] % 1).any())
-                and np.array_equal(values[period:], values[:overlap])
-            ):
-                return int(period)
+    count = len(values)
+    if count < 9:
+        return 0
+    periods = np.flatnonzero(values[4:-4] == values[0]) + 4
+    for share in (1, *np.linspace(0.05, 0.95, 19)):  # a few places in the repeat rule out nearly every period
+        places = ((count - periods - 1) * share).astype(np.int64)
+        periods = periods[values[periods + places] == values[places]]
+    for period in periods[:_PERIODS_TRIED].tolist():
+        overlap = count - period
+        is_long = overlap >= 12 or (values[:5] % 1).any()
+        is_varied = len(np.unique(values[: min(period, overlap, 1000)])) >= 4
+        if is_long and is_varied and np.array_equal(values[period:], values[:overlap]):
+            return int(period)
     return 0
