@@ -18,3 +18,8 @@ def test_the_time_left_ignores_a_slow_start(monkeypatch, capsys):
         "study: 102 of 402 replications, about 0:00:30 left",
         "study: 402 of 402 replications, in 0:01:00",
     ]
+
+
+def test_a_users_control_characters_never_reach_the_terminal(capsys):
+    console.tell("left out '\x1b]0;title\x07\x9b2J\r'\nnext line")
+    assert capsys.readouterr().err == "left out '\\x1b]0;title\\x07\\x9b2J\\x0d'\nnext line\n"

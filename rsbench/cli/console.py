@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import re
 import signal
 import sys
 import threading
@@ -19,10 +20,16 @@ from rsbench.errors import InputError, RsbenchError, RsbenchWarning
 
 FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 _SECONDS_BETWEEN_LINES = 10
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # all but tabs and line feeds
+
+
+def as_text(message: str) -> str:
+    """With control characters spelt out, so that a name from a user's file cannot command the terminal."""
+    return _CONTROL.sub(lambda found: f"\\x{ord(found[0]):02x}", message)
 
 
 def tell(message: str) -> None:
-    click.echo(message, err=True)
+    click.echo(as_text(message), err=True)
 
 
 class Group(click.Group):

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rsbench.cli.console import UNDECIDED, user_output_to_stderr
+from rsbench.cli.console import UNDECIDED, as_text, user_output_to_stderr
 from rsbench.errors import InputError, SimulatorError
 
 if TYPE_CHECKING:
@@ -138,7 +138,7 @@ def _progress(streams: "Streams") -> Iterator[None]:
         while not finished.wait(1 if on_terminal else 5):
             if made := streams.made:
                 names = [name for name, stopped in zip(streams.names, streams.stopped, strict=True) if not stopped]
-                seconds, survivors = time.monotonic() - started, "; ".join(names)
+                seconds, survivors = time.monotonic() - started, as_text("; ".join(names))
                 line = f"{seconds:.0f} s: {made:,} observations, {len(names)} of {streams.k} systems in contention"
                 line += _time_left(streams, made, seconds) + f" ({survivors})" * (len(survivors) <= 40)
                 click.echo(f"\x1b[K{line}\r" if on_terminal else line, err=True, nl=not on_terminal)
