@@ -19,7 +19,8 @@ _MARKERS = "osD^vP<X>h"
 def style() -> Iterator[None]:
     settings = {
         "text.parse_math": False, "font.size": 9, "axes.titlesize": 9, "axes.spines.top": False,
-        "axes.spines.right": False, "legend.frameon": False, "savefig.dpi": 130,
+        "axes.spines.right": False, "legend.frameon": False, "savefig.dpi": 130, "axes.axisbelow": True,
+        "svg.fonttype": "none", "svg.hashsalt": "rsbench",  # text stays text, and equal figures give equal bytes
     }  # fmt: skip
     with matplotlib.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # names in other scripts, or very long
