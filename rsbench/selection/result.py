@@ -3,12 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from rsbench.arrays import Floats
+from rsbench.simulators.measures import UNNAMED
 from rsbench.stats.long_run import batched
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Status = Literal["selected", "capped", "needs_data", "infeasible"]
 Interval = tuple[float, float]
@@ -92,7 +96,7 @@ class SystemResult:
     baseline_interval: Interval | None = None
     measures: dict[str, float] | None = field(default=None, hash=False)
     feasible: bool | None = None
-    design: dict[str, Any] | None = field(default=None, hash=False)
+    design: dict[str, Any] | None = field(default=None, hash=False, compare=False)  # the name already tells it
     tied: bool | None = None
     measure_intervals: dict[str, Interval] | None = field(default=None, hash=False)
     measure_differences: dict[str, Interval] | None = field(default=None, hash=False)
@@ -136,6 +140,10 @@ class CaseAnswer:
 
     case: dict[str, Any] = field(hash=False)
     answer: "Selection"
+
+    @property
+    def name(self) -> str:
+        return ", ".join(f"{key}={value}" for key, value in self.case.items())
 
 
 @dataclass(frozen=True)
@@ -217,11 +225,47 @@ class Selection:
     cases: tuple[CaseAnswer, ...] | None = None
     worst_losses: dict[str, float] | None = field(default=None, hash=False)
     safest: str | None = None
+    hashes: dict[str, str] = field(default_factory=dict, repr=False, compare=False, hash=False)  # for the page
 
     def __str__(self) -> str:
         from rsbench.selection.views.text import describe  # which is built on this module
 
         return describe(self)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        from rsbench.selection.views.text import formatted
+
+        return formatted(self, "html")
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each system, best first, with its settings and every measure's mean and interval."""
+        from rsbench.selection.views.frame import frame_of
+
+        return frame_of(self)
+
+    @property
+    def goals(self) -> dict[str, str]:
+        """Each measure that is compared, with "min" or "max"."""
+        return dict(self.goal) if isinstance(self.goal, Mapping) else {self.compared: self.goal}
+
+    @property
+    def compared(self) -> str:
+        """The key of each system's `mean` in its `measure_intervals`."""
+        return self.measure or UNNAMED
+
+    def mean_of(self, system: SystemResult, measure: str) -> float | None:
+        """A system's mean of any measure; None if it has none."""
+        return system.mean if measure == self.compared else (system.measures or {}).get(measure)
+
+    def broken_limits(self, system: SystemResult) -> list[str]:
+        """The measures whose estimated means are on the wrong side of a limit."""
+        broken = []
+        for measure, limit in (self.constraints or {}).items():
+            mean = self.mean_of(system, measure)
+            if mean is not None and not limit.get("min", -math.inf) <= mean <= limit.get("max", math.inf):
+                broken.append(measure)
+        return broken
 
     @property
     def observations(self) -> int:
@@ -236,7 +280,7 @@ class Selection:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints. A system's fields that do not apply are left out."""
-        settings = {key: _plain(value) for key, value in vars(self).items() if key != "series"}
+        settings = {key: _plain(value) for key, value in vars(self).items() if key not in ("series", "hashes")}
         settings["systems"] = list(settings["systems"])
         return {"status": self.status, "best": self.best, "observations": self.observations} | settings
 
