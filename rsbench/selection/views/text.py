@@ -1,103 +1,120 @@
-"""The answer of `select` in plain words."""
+"""The answer of `select` as text, and in the other formats of a table."""
 
-import math
+import json
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 
-from rsbench.rendering.tables import Table, render
+from rsbench.rendering.spreadsheets import as_csv_text, to_csv
+from rsbench.rendering.tables import Table, printable, render
+from rsbench.selection.guarantee import percent
 from rsbench.selection.result import Selection, SystemResult
+from rsbench.selection.views import sheets, wording
+from rsbench.selection.views.frame import rows_of
+from rsbench.selection.views.sheets import Sheet
+from rsbench.selection.views.standings import MOST_ROWS, Standings, listed
+from rsbench.selection.views.wording import headline
 
-_MOST_DOUBTS, _MOST_MEASURES = 6, 4
+__all__ = ["describe", "fate", "formatted", "headline"]
 
-
-def headline(selection: Selection) -> str:
-    if selection.status == "infeasible":
-        return "No system meets the constraints."
-    if selection.status == "needs_data":
-        return f"No decision: more data are needed. Still in contention: {_listed(selection.contenders)}."
-    if len(selection.systems) == 1:
-        return f"{'The' if selection.status == 'selected' else 'An unfinished'} estimate for {selection.best}"
-    if selection.status == "capped":
-        return f"No decision. The leader so far is {selection.best}." if selection.best else "No decision."
-    others = [name for name in selection.contenders if name != selection.best]
-    kept = f"; also kept: {_listed(others)}" if others else ""
-    among = " of the feasible" * any(system.feasible is not None for system in selection.systems)
-    which = f"{'smallest' if selection.goal == 'min' else 'largest'} {selection.statistic}{among}{kept}"
-    return f"Best{', with doubts' * bool(selection.doubts)}: {selection.best} ({which})"
-
-
-def _listed(names: Sequence[str]) -> str:
-    between = "; " if any("," in name for name in names) else ", "
-    return between.join(names[:20]) + f" and {len(names) - 20:,} more" * (len(names) > 20)
-
-
-def fate(selection: Selection, system: SystemResult) -> str:
-    if system.in_contention:
-        return "chosen" if selection.status == "selected" else "in contention"
-    if system.feasible is False:
-        return "infeasible"
-    if system.eliminated_at is not None:
-        return f"eliminated at {system.eliminated_at:,}"
-    return {None: "not chosen", True: "could be best", False: "ruled out"}[system.could_be_best]
-
-
-def _columns(selection: Selection) -> dict[str, Callable[[SystemResult], str]]:
-    systems = selection.systems
-    size = max((abs(system.mean or 0) for system in systems), default=0) or 1
-    widths = [(one.mean_interval[1] - one.mean_interval[0]) / 2 for one in systems if one.mean_interval]
-    finest = selection.delta or max(widths, default=0) or size
-    decimals = max(0, 3 - math.floor(math.log10(size)), 1 - math.floor(math.log10(finest)))
-
-    def number(value: float | None) -> str:
-        return "" if value is None else f"{value:,.{decimals}f}"
-
-    def interval(ends: tuple[float, float] | None) -> str:
-        return "[{:.{n}f}, {:.{n}f}]".format(*ends, n=decimals) if ends else ""
-
-    def count(value: int | None) -> str:
-        return "" if value is None else f"{value:,}"
-
-    def measure(name: str) -> Callable[[SystemResult], str]:
-        return lambda system: f"{system.measures[name]:,.5g}" if system.measures and name in system.measures else ""
-
-    weighted = any(system.plain_mean is not None for system in systems)
-    versus = "interval" if len(systems) == 1 else f"{selection.statistic} − {selection.goal} of the others"
-    measures = list(dict.fromkeys(name for system in systems for name in system.measures or {}))[:_MOST_MEASURES]
-    return {
-        "system": lambda one: one.name,
-        "outcome": lambda one: fate(selection, one),
-        "weighted mean" if weighted else selection.statistic: lambda one: number(one.mean),
-        "plain mean": lambda one: number(one.plain_mean),
-        "its interval": lambda one: interval(one.mean_interval),
-        **{f"mean {name}": measure(name) for name in measures},
-        "observations": lambda one: count(one.observations),
-        "replications": lambda one: count(one.replications if one.replications != one.observations else None),
-        "of which warm-up": lambda one: count(one.warmup or None),
-        versus: lambda one: interval(one.interval),
-        f"minus {selection.baseline}": lambda one: interval(one.baseline_interval),
-        "more needed": lambda one: count(one.more_needed),
-    }
-
-
-def _paragraphs(selection: Selection) -> Iterator[str]:
-    yield selection.guarantee
-    yield from (f"Doubt: {doubt}{'.' * (doubt[-1] != '?')}" for doubt in selection.doubts[:_MOST_DOUBTS])
-    if len(selection.doubts) > _MOST_DOUBTS:
-        yield f"--format json gives {len(selection.doubts) - _MOST_DOUBTS:,} more doubts."
-    if any(system.baseline_interval for system in selection.systems) and not selection.doubts:
-        yield f"The intervals for the differences from {selection.baseline} hold together, at the same confidence."
-    if ratio := selection.crn_variance_ratio:
-        cut = f"cut the variance of a difference {ratio:,.1f}-fold, which saves up to {1 - 1 / ratio:.0%} of the work"
-        yield f"Common random numbers {cut if ratio > 1.2 else 'saved little or nothing'}."
-    if selection.read_as:
-        yield f"Read as: {selection.read_as}"
-    yield f"Cost: {selection.observations:,} observations, by {selection.procedure}."
+_WIDTH = 110  # of a paragraph
+_MOST_DOUBTS = 6
+# In the first table. Other measures join the deciding ones only if all of them fit, so that none is picked blindly.
+_MOST_MEASURES = 3
 
 
 def describe(selection: Selection) -> str:
-    systems = selection.systems
-    filled = {name: texts for name, show in _columns(selection).items() if any(texts := [show(one) for one in systems])}
-    rows = [list(row) for row in zip(*filled.values(), strict=True)]
-    wrapper = textwrap.TextWrapper(100, break_on_hyphens=False, break_long_words=False)
-    notes = [line for text in _paragraphs(selection) for line in wrapper.wrap(text)]
-    return render([Table(headline(selection), list(filled), rows, notes, labels=2)], "text").rstrip("\n")
+    """The answer in plain words, with a table of the systems that matter most."""
+    return formatted(selection, "text")
+
+
+def fate(selection: Selection, system: SystemResult) -> str:
+    """What became of one of the selection's systems, in a few words."""
+    return Standings(selection).fate(system)
+
+
+def formatted(selection: Selection, style: str, everything: bool = False) -> str:
+    """The answer as text, markdown, latex, html, csv, excel or json.
+
+    The last three hold every system and measure. The others do so only with `everything`.
+    """
+    if style == "json":
+        return json.dumps(selection.to_dict(), indent=2)
+    if style in ("csv", "excel"):  # the second has the byte order mark by which Excel knows UTF-8
+        return ("\ufeff" if style == "excel" else "") + _csv(selection)
+    tables = _of_cases(selection, everything) if selection.cases else _of_systems(selection, everything)
+    tables[0].title = headline(selection)
+    tables[0].lead += wording.doubts(selection, None if everything else _MOST_DOUBTS)
+    if style == "text":
+        for table in tables:
+            table.lead, table.notes = _wrapped(table.lead), _wrapped(table.notes)
+    return render(tables, style).rstrip("\n")
+
+
+def _of_systems(selection: Selection, everything: bool) -> list[Table]:
+    standings = Standings(selection)
+    systems = standings.shown(None if everything else MOST_ROWS)
+    deciding, others = standings.deciding_measures, standings.other_measures
+    beside, apart = (others, []) if len(deciding) + len(others) <= _MOST_MEASURES else ([], others)
+
+    first = sheets.overview(standings, systems, beside)
+    hidden = [sheets.left_out(standings, systems)]
+    if apart and not everything:
+        hidden.append(f"the other measures ({listed(apart, 8)})")
+    if any(hidden):
+        first.notes.append(f"--all also shows {' and '.join(filter(None, hidden))}.")
+    more = sheets.of_steps(standings)
+    if everything:
+        more += sheets.of_measures(standings, systems, apart)
+        more += sheets.of_differences(standings, systems, [*deciding, *others])
+    else:  # a long table would double the length, so then only the contenders are set against the baseline
+        compared = systems if len(systems) <= MOST_ROWS // 2 else systems[: MOST_ROWS // 4]
+        more += sheets.of_differences(standings, compared, [*deciding, *beside])
+
+    tables = [_table(sheet, selection.confidence, bare=["behind by"]) for sheet in [first, *more]]
+    tables[0].lead = wording.opening(standings)
+    tables[-1].notes += wording.fine_print(standings)
+    return tables
+
+
+def _of_cases(selection: Selection, everything: bool) -> list[Table]:
+    summary = [sheets.of_winners(selection), *sheets.of_losses(selection, None if everything else MOST_ROWS // 2)]
+    tables = [_table(sheet, selection.confidence) for sheet in summary]
+    tables[0].lead = wording.opening_of_cases(selection)
+    for case in selection.cases or () if everything else ():
+        own = _of_systems(case.answer, everything)
+        own[0].title = f"Where {case.name}. {headline(case.answer)}"
+        tables += own
+    tables[-1].notes += wording.fine_print_of_cases(selection)
+    return tables
+
+
+def _table(sheet: Sheet, confidence: float, bare: Sequence[str] = ()) -> Table:
+    """Each column's intervals go in a column of their own, but for the `bare` ones, to keep the lines short."""
+    header: list[str] = []
+    columns: list[list[str]] = []
+    for place, heading in enumerate(sheet.header):
+        cells = [row.cells[place] for row in sheet.rows]
+        header.append(heading)
+        columns.append([cell.text for cell in cells])
+        if heading not in bare and any(cell.interval for cell in cells):
+            header.append(f"{percent(confidence)} interval")
+            columns.append([cell.interval for cell in cells])
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    return Table(sheet.title, header, rows, sheet.notes, sheet.labels, tight=True)
+
+
+def _wrapped(paragraphs: Sequence[str]) -> list[str]:
+    wrapper = textwrap.TextWrapper(_WIDTH, break_on_hyphens=False, break_long_words=False)
+    return [line for paragraph in paragraphs for line in wrapper.wrap(printable(paragraph))]
+
+
+def _csv(selection: Selection) -> str:
+    """The columns of `to_frame`, with no title above them, so that a program can read it."""
+    header, rows = rows_of(selection)
+
+    def safe(value: object) -> object:
+        if value is None or isinstance(value, int | float):
+            return value
+        return as_csv_text(printable(str(value)))
+
+    return to_csv([[safe(value) for value in row] for row in [header, *rows]]).rstrip("\n")

@@ -1,0 +1,1 @@
+"""The plots of an answer. Each module offers the panels that suit one kind of data, or none."""

@@ -1,0 +1,88 @@
+"""One measure against another: the goal against each limited measure, and the goals of a front against each other."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from rsbench.selection.result import SystemResult
+from rsbench.selection.views.panels.base import (
+    BACKING,
+    CHOSEN,
+    INFEASIBLE,
+    Panel,
+    axis_label,
+    legend,
+    names_of,
+    scatter,
+)
+from rsbench.selection.views.standings import Standings
+
+_MOST_PANELS = 3  # of each kind
+_MOST_NAMED = 8
+_Point = tuple[SystemResult, float, float]
+
+
+def panels(standings: Standings) -> Iterator[Panel]:
+    selection = standings.selection
+    for first, second in list(combinations(selection.goals, 2))[:_MOST_PANELS]:
+        yield Panel(f"The trade-off between {first} and {second}", partial(_front, standings, second, first), 3.8)
+    for measure in list(selection.constraints or {})[:_MOST_PANELS]:
+        if measure != selection.compared and _points(standings, measure, selection.compared):
+            yield Panel(f"The limit on {measure}", partial(_limit, standings, measure))
+
+
+def _points(standings: Standings, across: str, up: str) -> list[_Point]:
+    points = []
+    for system in standings.ranked:
+        x, y = (standings.selection.mean_of(system, measure) for measure in (across, up))
+        if x is not None and y is not None:
+            points.append((system, x, y))
+    return points
+
+
+def _draw(axes: Axes, standings: Standings, across: str, up: str) -> list[_Point]:
+    points = _points(standings, across, up)
+    scatter(axes, standings, points)
+    axes.set(xlabel=axis_label(standings, across), ylabel=axis_label(standings, up))
+    axes.margins(0.12)
+    axes.locator_params(nbins=6)
+    return points
+
+
+def _name(axes: Axes, standings: Standings, points: Sequence[_Point]) -> None:
+    """A name runs from its point towards the middle of the plot, so that it stays inside."""
+    middle = sum(axes.get_xlim()) / 2
+    for name, (_, x, y) in zip(names_of(standings, [point[0] for point in points]), points, strict=True):
+        offset, side = (6, "left") if x < middle else (-6, "right")
+        place: dict[str, Any] = {"xytext": (offset, 7), "textcoords": "offset points", "ha": side}
+        axes.annotate(name, (x, y), fontsize=8, zorder=6, bbox=BACKING, **place)
+
+
+def _limit(standings: Standings, measure: str, axes: Axes) -> None:
+    limit = (standings.selection.constraints or {})[measure]
+    points = _draw(axes, standings, measure, standings.selection.compared)
+    bounds = {side: limit[side] for side in ("min", "max") if side in limit}
+    for bound in bounds.values():
+        axes.axvline(bound, color=INFEASIBLE, linewidth=1, linestyle="--", label=standings.limit(measure))
+    left, right = axes.get_xlim()
+    for side, bound in bounds.items():
+        axes.axvspan(bound, right if side == "max" else left, color=INFEASIBLE, alpha=0.07, linewidth=0)
+    axes.set_xlim(left, right)
+    _name(axes, standings, points if len(points) <= _MOST_NAMED else points[:1])
+    legend(axes)
+
+
+def _front(standings: Standings, across: str, up: str, axes: Axes) -> None:
+    points = _draw(axes, standings, across, up)
+    front = sorted((point for point in points if point[0].in_contention), key=lambda point: point[1])
+    for system, x, y in front:
+        intervals = system.measure_intervals or {}
+        axes.plot(intervals.get(across, (x, x)), [y, y], color=CHOSEN, linewidth=0.8)
+        axes.plot([x, x], intervals.get(up, (y, y)), color=CHOSEN, linewidth=0.8)
+    if len(standings.selection.goals) == 2:
+        axes.plot([x for _, x, _ in front], [y for _, _, y in front], color=CHOSEN, linewidth=1, linestyle=":")
+    _name(axes, standings, front if len(front) <= _MOST_NAMED else [front[0], front[-1]])
+    legend(axes)

@@ -1,0 +1,272 @@
+"""The answer in sentences: the decision first, in words that need no statistics, and the fine print last."""
+
+import math
+from collections.abc import Iterator
+
+from rsbench.selection.guarantee import percent
+from rsbench.selection.result import Interval, Selection, SystemResult
+from rsbench.selection.views.numbers import Scale, counted
+from rsbench.selection.views.standings import Standings, listed
+
+_MOST_NAMED = 5
+
+
+def headline(selection: Selection) -> str:
+    """The decision in one line."""
+    if selection.cases:
+        return _headline_of_cases(selection)
+    standings = Standings(selection)
+    if selection.status == "infeasible":
+        among = " of the shortlist" if is_shortlist(selection) else ""
+        return f"No {standings.noun}{among} meets the constraints."
+    if selection.status == "needs_data":
+        return f"No decision: more data are needed. Still in contention: {listed(selection.contenders, _MOST_NAMED)}."
+    if len(selection.systems) == 1:
+        return f"{'The' if selection.status == 'selected' else 'An unfinished'} estimate for {selection.best}"
+    if selection.front is not None:
+        return _headline_of_front(standings)
+    if selection.status == "capped":
+        return f"No decision. The leader so far is {selection.best}." if selection.best else "No decision."
+
+    best = "Best of the shortlist" if is_shortlist(selection) else "Best"
+    if selection.doubts:
+        best += ", with doubts"
+    why = f"{'smallest' if standings.sign > 0 else 'largest'} {standings.called(selection.compared)}"
+    if selection.constraints:
+        why += " within the limits"
+    if others := [name for name in selection.contenders if name != selection.best]:
+        why += f"; also kept: {listed(others, _MOST_NAMED)}"
+    return f"{best}: {selection.best} ({why})"
+
+
+def _headline_of_front(standings: Standings) -> str:
+    selection = standings.selection
+    front, goals = selection.front or (), " against ".join(selection.goals)
+    if selection.status != "selected":
+        return f"No decision on {goals}. Still in contention: {listed(front, _MOST_NAMED)}."
+    doubted = ", with doubts" if selection.doubts else ""
+    if len(front) == 1:
+        return f"Best on every goal{doubted}: {front[0]}"
+    return (
+        f"Worth choosing from{doubted}: {len(front):,} of {counted(len(selection.systems), standings.noun)} ({goals})"
+    )
+
+
+def _headline_of_cases(selection: Selection) -> str:
+    cases = selection.cases or ()
+    if undecided := [case for case in cases if case.answer.status != "selected"]:
+        return f"No decision in {len(undecided):,} of {counted(len(cases), 'case')}."
+    doubted = ", with doubts" if selection.doubts else ""
+    if selection.best is not None:
+        return f"Best in every case{doubted}: {selection.best}"
+    if selection.safest is not None:
+        return f"The best depends on the case. Safest{doubted}: {selection.safest}"
+    return f"The choice depends on the case{doubted}."
+
+
+def is_shortlist(selection: Selection) -> bool:
+    """Whether a search left some designs out of the comparison."""
+    return selection.search is not None and selection.search.designs > len(selection.systems)
+
+
+def opening(standings: Standings) -> list[str]:
+    """How good the choice is, by how much it beats the others, and how sure that is."""
+    selection = standings.selection
+    sentences = list(_of_front(standings) if selection.front is not None else _of_leader(standings))
+    sentences = [*filter(None, sentences), promise_of(selection)]
+    if is_shortlist(selection):
+        sentences.append(_of_search(selection))
+    return sentences
+
+
+def promise_of(selection: Selection) -> str:
+    promised = selection.promise and selection.guarantee.startswith(selection.promise)
+    return selection.promise if promised else selection.guarantee
+
+
+def _of_leader(standings: Standings) -> Iterator[str]:
+    selection, best = standings.selection, standings.best
+    compared, first = selection.compared, standings.ranked[0]
+    if selection.status == "infeasible":
+        yield f"The nearest is {first.name}. {_limited(standings, first)}"
+        return
+    if best is None:
+        if first.mean is not None:
+            yield f"So far {first.name} leads: its {_estimate(standings, first, compared)}."
+        if most := max((system.more_needed or 0 for system in selection.systems), default=0):
+            yield f"About {most:,} more observations of each contender would be likely to decide it."
+        return
+
+    yield f"Its {_estimate(standings, best, compared)}. {_limited(standings, best)}".rstrip()
+    if tied := [system.name for system in selection.systems if system.tied]:
+        yield f"It ties exactly with {listed(tied, _MOST_NAMED)}."
+    scale, rival, baseline = standings.scale(compared), standings.next_best, standings.baseline
+    if rival and rival is not baseline:
+        named = f"the next best, {rival.name}"
+        yield _against(scale, standings.sign, rival.minus_best, rival.minus_best_interval, named)
+    if baseline is best:
+        yield f"It is the baseline: no other {standings.noun} was found to be better."
+    elif baseline and not baseline.tied:
+        role = "the baseline and next best" if rival is baseline else "the baseline"
+        change, ends = (best.difference_means or {}).get(compared), (best.measure_differences or {}).get(compared)
+        yield _against(scale, -standings.sign, change, ends, f"{role}, {baseline.name}")
+
+
+def _estimate(standings: Standings, system: SystemResult, measure: str) -> str:
+    """Such as "mean wait is about 3.1 (between 2.2 and 4.4)"."""
+    scale, mean = standings.scale(measure), standings.selection.mean_of(system, measure)
+    ends = (system.measure_intervals or {}).get(measure)
+    if ends and ends[0] == ends[1]:
+        return f"{standings.called(measure)} is {scale.number(mean)}"
+    between = f" (between {scale.number(ends[0])} and {scale.number(ends[1])})" if ends else ""
+    return f"{standings.called(measure)} is about {scale.number(mean)}{between}"
+
+
+def _limited(standings: Standings, system: SystemResult) -> str:
+    sentences = []
+    for measure, limit in (standings.selection.constraints or {}).items():
+        mean = standings.scale(measure).number(standings.selection.mean_of(system, measure))
+        bounds = " and ".join(f"a {side}imum of {limit[side]:,.10g}" for side in ("min", "max") if side in limit)
+        sentences.append(f"Its {standings.called(measure)} is {mean}, against {bounds}.")
+    return " ".join(sentences)
+
+
+def _against(scale: Scale, sign: int, difference: float | None, ends: Interval | None, named: str) -> str:
+    """The choice is ahead where the difference has this sign."""
+    if difference is None:
+        return ""
+    lead = sign * difference
+    if lead == 0 and ends == (0, 0):
+        return f"It is level with {named}."
+    sentence = f"It {'beats' if lead >= 0 else 'trails'} {named}, by {scale.number(abs(lead))}"
+    if ends is None or ends[0] == ends[1]:
+        return f"{sentence}."
+    least, most = sorted(sign * end for end in ends)
+    if least < 0 < most:
+        return f"{sentence}, which may be chance (from {scale.number(-least)} worse to {scale.number(most)} better)."
+    least, most = sorted([abs(least), abs(most)])
+    return f"{sentence} (between {scale.number(least)} and {scale.number(most)})."
+
+
+def _of_front(standings: Standings) -> Iterator[str]:
+    selection = standings.selection
+    front = [standings.by_name[name] for name in selection.front or ()]
+    if len(front) == 1:
+        yield " ".join(f"Its {_estimate(standings, front[0], goal)}." for goal in selection.goals)
+        return
+    for goal, direction in selection.goals.items() if front else ():
+        pick = min if direction == "min" else max
+        winner = pick(front, key=lambda system: selection.mean_of(system, goal) or 0)
+        yield f"For {goal} alone, take {winner.name}: its {_estimate(standings, winner, goal)}."
+
+
+def _of_search(selection: Selection) -> str:
+    assert selection.search is not None
+    size = f"{selection.search.designs:,}" if selection.search.exact else f"at most {selection.search.designs:,}"
+    return (
+        f"The search tried {selection.designs_tried:,} of {size} designs. The promise covers only the "
+        f"{len(selection.systems):,} on the shortlist, which were compared on fresh seeds. A better design may lie "
+        "outside it."
+    )
+
+
+def doubts(selection: Selection, most: int | None = None) -> list[str]:
+    sentences = [f"Doubt: {sentence(doubt)}" for doubt in selection.doubts[:most]]
+    if len(selection.doubts) > len(sentences):
+        sentences.append(f"--all gives {counted(len(selection.doubts) - len(sentences), 'more doubt')}.")
+    return sentences
+
+
+def sentence(text: str) -> str:
+    return text if text.endswith((".", "?")) else f"{text}."
+
+
+def fine_print(standings: Standings) -> list[str]:
+    """What the promise rests on, how to read the figures, and the cost."""
+    selection = standings.selection
+    sentences = [selection.guarantee.removeprefix(promise_of(selection)).strip(), _of_intervals(standings)]
+    if selection.read_as:
+        sentences.append(f"Read as: {selection.read_as}")
+    return [*filter(None, sentences), cost(selection)]
+
+
+def _of_intervals(standings: Standings) -> str:
+    selection = standings.selection
+    if not any(system.mean_interval for system in selection.systems):
+        return ""
+    if selection.doubts:
+        return "The doubts apply to the intervals too."
+    text = f"Each interval holds its true value {percent(selection.confidence)} of the time."
+    if selection.independent and any(_is_paired_on_fewer(standings.best, system) for system in selection.systems):
+        text += (
+            f" Two {standings.noun}s are compared on the replications that both have, which is fairer than comparing "
+            "their means."
+        )
+    return text
+
+
+def _is_paired_on_fewer(best: SystemResult | None, system: SystemResult) -> bool:
+    if best is None or best.mean is None or system.mean is None or system.minus_best is None:
+        return False
+    return not math.isclose(system.mean, best.mean + system.minus_best, rel_tol=1e-9, abs_tol=1e-12)
+
+
+def cost(selection: Selection) -> str:
+    """What was spent, and what saved some of it."""
+    text = f"Cost: {counted(selection.observations, 'observation')}, by {selection.procedure}."
+    if selection.search and selection.search.replications:
+        text += f" The search took {selection.search.replications:,} of them."
+    if selection.reused:
+        text += f" {selection.reused:,} were reused from an earlier run."
+    ratio = selection.crn_variance_ratio
+    if ratio and ratio > 1000:
+        text += " Common random numbers cut the variance of a difference almost to nothing."
+    elif ratio and ratio > 1.2:
+        text += f" Common random numbers cut the variance of a difference {ratio:,.1f}-fold."
+    elif ratio:
+        text += " Common random numbers saved little or nothing."
+    return text
+
+
+def opening_of_cases(selection: Selection) -> list[str]:
+    """Where the winner changes, and which design loses least in its worst case."""
+    cases = selection.cases or ()
+    winners: dict[str, list[str]] = {}
+    for case in cases:
+        if case.answer.status == "selected" and case.answer.best is not None:
+            winners.setdefault(case.answer.best, []).append(case.name)
+    sentences = []
+    if len(winners) > 1 or selection.status != "selected":
+        sentences = [f"{name} is best where {listed(where, _MOST_NAMED)}." for name, where in winners.items()]
+    if len(sentences) > _MOST_NAMED:
+        sentences = [f"{len(winners):,} different designs are best in one case or another."]
+    if selection.safest is not None and selection.worst_losses and selection.best is None:
+        standings = Standings(cases[0].answer)
+        loss = standings.scale(selection.compared).number(selection.worst_losses[selection.safest])
+        sentences.append(
+            f"If one choice must serve every case, take {selection.safest}. In its worst case its "
+            f"{standings.called(selection.compared)} is an estimated {loss} behind the winner's."
+        )
+    elif selection.best is None and isinstance(selection.goal, str):
+        sentences.append("No one choice is known to be feasible in every case.")
+    return [*sentences, promise_of(selection)]
+
+
+def oriented(ends: Interval | None, sign: int) -> Interval | None:
+    """An interval for a difference, turned so that a positive figure is worse."""
+    if ends is None:
+        return None
+    return (ends[0], ends[1]) if sign > 0 else (0.0 - ends[1], 0.0 - ends[0])
+
+
+def fine_print_of_cases(selection: Selection) -> list[str]:
+    """What one case promises, where they all promise the same, and the cost of all."""
+    answers = [case.answer for case in selection.cases or ()]
+    promises = {promise_of(answer) for answer in answers}
+    sentences = []
+    if len(promises) == 1 and not selection.doubts:
+        promise = promises.pop()
+        sentences.append(f"In each case: {promise}")
+    if any(is_shortlist(answer) for answer in answers):
+        sentences.append("Each promise covers only its own search's shortlist. A better design may lie outside it.")
+    return [*sentences, cost(selection)]
