@@ -5,7 +5,17 @@ from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
-_COMPUTING_PACKAGES = ("sampling", "stats", "streams", "processes", "simulators", "procedures", "populations", "doubts")
+_COMPUTING_PACKAGES = (
+    "sampling",
+    "stats",
+    "streams",
+    "processes",
+    "simulators",
+    "procedures",
+    "populations",
+    "doubts",
+    "intervals",
+)
 _COMPUTING_MODULES = (
     "compiled.py",
     "doubt.py",

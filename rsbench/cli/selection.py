@@ -13,7 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+<<<<<<< Updated upstream
 from rsbench.cli.console import UNDECIDED, as_text, user_output_to_stderr
+=======
+from rsbench.cli.console import UNDECIDED, tell, user_output_to_stderr
+>>>>>>> Stashed changes
 from rsbench.errors import InputError, SimulatorError
 
 if TYPE_CHECKING:
@@ -21,10 +25,19 @@ if TYPE_CHECKING:
     from rsbench.streams.base import Streams
 
 _SETTINGS = ("goal", "delta", "confidence", "procedure", "seed", "statistic", "baseline", "measure", "budget", "crn")
+_FORMATS = ("text", "json", "markdown", "latex", "csv", "excel")
 _PLOT_FORMATS = ("png", "svg", "pdf")
 
 
-@click.command()
+class _Remembering(click.Command):
+    """Keeps its arguments as they were typed, for the page to quote."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["arguments"] = list(args)
+        return super().parse_args(ctx, args)
+
+
+@click.command(cls=_Remembering)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--goal", metavar="min|max", help="Whether the best mean is the smallest or the largest.")
 @click.option("--delta", metavar="D", help="The smallest difference that matters, or a percentage of the best mean.")
@@ -43,12 +56,15 @@ _PLOT_FORMATS = ("png", "svg", "pdf")
 @click.option("--out", type=click.Path(path_type=Path), help="Keep every replication in this folder, and reuse them.")
 @click.option("--replay", metavar="SYSTEM:N", help="Compute only replication N of one system.")
 @click.option("--seed", metavar="S", help="For simulators.  [default: 0]")
-@click.option(
-    "--format", "style", type=click.Choice(["text", "json"], case_sensitive=False), default="text", show_default=True
-)
+@click.option("--format", "style", type=click.Choice(_FORMATS, case_sensitive=False), default="text", show_default=True)
 @click.option(
     "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw the answer in a png, svg or pdf file."
 )
+@click.option("--report", metavar="FILE.html", help="Write the answer as one page that stands alone.")
+@click.option(
+    "--all", "everything", is_flag=True, help="Print every system and measure. A long table is otherwise cut."
+)
+@click.option("--precision", metavar="P", help="Go on until the choice's mean is known to this amount, or percentage.")
 @click.option("--warmup", metavar="N", help="Drop the first N observations of every system.")
 @click.option("--regenerates-at", metavar="VALUE", help="An observation of this value starts a cycle.")
 @click.option("--timeout", metavar="SECONDS", help="How long a simulator may be silent.  [default: 60]")
@@ -66,7 +82,15 @@ _PLOT_FORMATS = ("png", "svg", "pdf")
 @click.option("--decimal", metavar="point|comma", help="The decimal mark.")
 @click.option("--encoding", metavar="NAME", help="Such as cp1250, if it is not Unicode or cp1252.")
 @click.option("--sheet", metavar="NAME", help="The worksheet of an xlsx file.")
-def select(files: tuple[str, ...], parameters: tuple[str, ...], style: str, plot: Path | None, **options: Any) -> None:
+def select(
+    files: tuple[str, ...],
+    parameters: tuple[str, ...],
+    style: str,
+    plot: Path | None,
+    report: str | None,
+    everything: bool,
+    **options: Any,
+) -> None:
     """Pick the best of your own systems.
 
     FILE is a YAML config that names your simulators; or a file of recorded output (CSV or other text, xlsx, JSON,
@@ -79,8 +103,10 @@ def select(files: tuple[str, ...], parameters: tuple[str, ...], style: str, plot
         raise InputError(f"--set: {bad}: expected KEY=VALUE, such as n0=1000")
     from rsbench.selection.engine import Interrupted, Replayed, select_with
     from rsbench.selection.models import Execution
+    from rsbench.selection.views.report import report_path, shell_command, write_report
 
-    overrides = {key: options.pop(key) for key in _SETTINGS}
+    page = None if report is None else report_path(report)
+    overrides = {key: options.pop(key) for key in (*_SETTINGS, "precision")}
     options["where"] = list(options["where"]) or None
     shared = {key: options.pop(key) for key in ("warmup", "regenerates_at", "timeout")}
     own = {key.strip(): value.strip() for key, _, value in (one.partition("=") for one in parameters)}
@@ -98,13 +124,15 @@ def select(files: tuple[str, ...], parameters: tuple[str, ...], style: str, plot
         click.echo(json.dumps(replayed.measures))
         return
     except Interrupted as interrupted:
-        _print(interrupted.selection, style)
+        _print(interrupted.selection, style, everything)
         raise
     except SimulatorError as error:
         if execution.replay and error.__cause__:
             traceback.print_exception(error.__cause__)
         raise
-    _print(selection, style)
+    _print(selection, style, everything)
+    if page:
+        write_report(page, selection, files, shell_command(click.get_current_context().meta["arguments"]))
     if plot:
         from rsbench.files import write_atomically
         from rsbench.selection.views import plot as plotting
@@ -113,8 +141,13 @@ def select(files: tuple[str, ...], parameters: tuple[str, ...], style: str, plot
     raise click.exceptions.Exit(0 if selection.status == "selected" else UNDECIDED)
 
 
-def _print(selection: "Selection", style: str) -> None:
-    click.echo(json.dumps(selection.to_dict(), indent=2) if style == "json" else str(selection))
+def _print(selection: "Selection", style: str, everything: bool) -> None:
+    from rsbench.selection.views.text import formatted
+
+    click.echo(formatted(selection, style, everything))
+    if style in ("csv", "excel"):  # which hold rows alone
+        for doubt in selection.doubts:
+            tell(f"Doubt: {doubt}")
 
 
 def _time_left(streams: "Streams", made: int, seconds: float) -> str:

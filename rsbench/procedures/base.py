@@ -86,8 +86,6 @@ class Wishes:
         δ was given as a percentage.
     percentile : float, optional
         What to compare, from 0 to 100, if it is not the mean.
-    baseline : bool
-        Differences from a baseline are wanted.
     recorded : bool
         Every system is a record, so all of the data are there already.
     """
@@ -95,7 +93,6 @@ class Wishes:
     budget: int | None = None
     relative: bool = False
     percentile: float | None = None
-    baseline: bool = False
     recorded: bool = False
 
 
@@ -243,9 +240,6 @@ class Procedure(Parameters):
             return procedure  # the samples themselves give percentiles and differences
         if wishes.percentile:
             procedure = procedure.for_percentile(wishes.percentile)
-        if wishes.baseline and not procedure.compares_with_baseline:
-            advice = "use a record, or a two-stage procedure such as batch-mcb"
-            raise BadValue("baseline", f"gives no intervals that can be trusted; {advice}")
         return procedure
 
     def within_budget(self, budget: int, task: Task) -> Self:

@@ -4,6 +4,7 @@ import contextlib
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,12 @@ from rsbench.selection import models
 from rsbench.selection.answer import answer
 from rsbench.selection.models import Execution
 from rsbench.selection.plan import Plan, plan_for
+from rsbench.selection.precision import refined
 from rsbench.selection.request import Request, make_request
 from rsbench.selection.result import Selection
 from rsbench.selection.run import Run, Watcher, carry_out
 from rsbench.selection.ties import with_ties
+from rsbench.selection.views.report import python_call, report_path, write_report
 
 
 def select(
@@ -43,6 +46,8 @@ def select(
     jobs: int | None = None,
     scheduler: str | None = None,
     out: str | Path | None = None,
+    precision: float | str | None = None,
+    report: str | Path | None = None,
     **file_options: Any,
 ) -> Selection:
     """Choose the system with the best steady-state mean.
@@ -83,6 +88,10 @@ def select(
         Spread replications over this many processes, or over a Dask cluster. The answer is the same.
     out : path, optional
         A folder in which every replication is kept, to be used again.
+    precision : float or str, optional
+        After the choice, go on until its interval reaches no further from its mean than this amount, or "5%" of it.
+    report : path, optional
+        An HTML file in which to write the answer as a page.
     **file_options
         How to read a record: `columns`, `by`, `where`, `replication`, `clock`, `weight`, `independent`, `missing`,
         `transpose`, `header`, `header_row`, `decimal`, `encoding` and `sheet`.
@@ -112,8 +121,12 @@ def select(
     settings = {"goal": goal, "delta": delta, "confidence": confidence, "procedure": procedure, "seed": seed}
     more = {"statistic": statistic, "baseline": baseline, "measure": measure, "constraints": constraints}
     shared = {"warmup": warmup, "regenerates_at": regenerates_at, "timeout": timeout}
-    overrides = {**settings, **more, "budget": budget, "crn": crn}
-    return select_with(systems, overrides, shared, file_options, execution=Execution(jobs, scheduler, out))
+    overrides = {**settings, **more, "budget": budget, "crn": crn, "precision": precision}
+    page = None if report is None else report_path(report)
+    selection = select_with(systems, overrides, shared, file_options, execution=Execution(jobs, scheduler, out))
+    if page:
+        write_report(page, selection, systems, python_call(systems, {**overrides, **shared, **file_options}))
+    return selection
 
 
 class Interrupted(KeyboardInterrupt):
@@ -167,7 +180,8 @@ def select_with(
             plan = plan_for(request, resources)
             if execution.replay:
                 raise Replayed(models.replay(plan, execution.replay))
-            run = carry_out(plan, resources, watcher, request.notices.append)
+            notify = request.notices.append
+            run = carry_out(plan, resources, watcher, notify, partial(refined, plan, notify))
             case = _case(request, plan, run)
             doubts = review(case)
             if not any(raised.doubt.decisive for raised in doubts):

@@ -31,6 +31,7 @@ class Plan:
     procedure: Procedure
     task: Task
     samples: Mapping[int, Sample] = field(default_factory=dict)  # of the recorded systems, by their places
+    relative_precision: bool = False  # `settings.precision` is a fraction of the mean
 
     @property
     def sign(self) -> float:
@@ -109,7 +110,6 @@ def _wishes(settings: SelectSettings, systems: Sequence[System], relative: bool 
         budget=settings.budget if systems else None,
         relative=relative,
         percentile=percentile_of(settings.statistic),
-        baseline=settings.baseline is not None,
         recorded=all(isinstance(system, Recorded) for system in systems),
     )
 
@@ -161,7 +161,9 @@ def make_plan(
     if procedure.compared_percentile:
         settings = settings.model_copy(update={"statistic": f"p{procedure.compared_percentile:g}"})
 
-    plan = Plan(settings, systems, choice.name, procedure, task)
+    plan = Plan(
+        settings, systems, choice.name, procedure, task, relative_precision=is_percentage(document.get("precision"))
+    )
     _require_fit(plan, document, choice.section)
     return plan
 

@@ -36,6 +36,7 @@ class SelectSettings(Parameters):
     statistic: Statistic | None = Field(None, description="What to compare: mean, or a percentile such as p95.")
     measure: str | None = Field(None, description="Which output to compare, where a model gives several.")
     budget: Count | None = Field(None, ge=1, le=limits.RUN_LENGTH, description="The most observations in all.")
+    precision: Delta | None = Field(None, description="How far the choice's interval may reach from its mean.")
     crn: bool | None = Field(None, description="Common random numbers: by default, for replication models only.")
     constraints: dict[str, Any] | None = Field(None, description="For each other measure: max or min, and tolerance.")
 

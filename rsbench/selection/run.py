@@ -19,11 +19,12 @@ from rsbench.selection import kinds, models, recorded
 from rsbench.selection.pace import warning_if_slow
 from rsbench.selection.plan import Plan
 from rsbench.simulators.generators import describe_exception
+from rsbench.simulators.measures import chosen_measure
 from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
 from rsbench.simulators.system import stream_opener
 from rsbench.streams.base import OutOfData, Streams
 from rsbench.streams.samples import Sample
-from rsbench.streams.sources import SourceStreams
+from rsbench.streams.sources import Source, SourceStreams
 
 Watcher = Callable[[Streams], contextlib.AbstractContextManager[Any]]
 
@@ -46,6 +47,10 @@ class Usage:
         The means of a model's other outputs.
     row_length : int
         The size of the tuples that a generator yields, if they are small and all alike; otherwise 0.
+    measure : str or None
+        The name of the model's output that was compared.
+    for_precision : int
+        How much of `count` was taken after the choice, to narrow an interval.
     """
 
     observations: int
@@ -54,6 +59,8 @@ class Usage:
     more_needed: int | None = None
     other_means: dict[str, float] = field(default_factory=dict)
     row_length: int = 0
+    measure: str | None = None
+    for_precision: int = 0
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,12 @@ class Run:
     ending: Literal["finished", "out of data", "interrupted"] = "finished"
 
 
-def carry_out(plan: Plan, resources: Resources, watcher: Watcher, notify: Callable[[str], None]) -> Run:
+Refiner = Callable[[Run, SourceStreams | None], Run]
+
+
+def carry_out(
+    plan: Plan, resources: Resources, watcher: Watcher, notify: Callable[[str], None], refine: Refiner
+) -> Run:
     """Run the plan's procedure.
 
     Parameters
@@ -77,14 +89,16 @@ def carry_out(plan: Plan, resources: Resources, watcher: Watcher, notify: Callab
         Is given the streams, and shows progress while its context is open.
     notify
         Takes a notice for the user.
+    refine
+        May read more after the procedure has ended, while the streams are still open.
     """
     if (resources.compute or resources.store) and not any(system.per_replication for system in plan.systems):
         notify("jobs, scheduler and out apply to replication models, and there is none here")
     if plan.looks_once:
-        return _on_whole_samples(plan)
+        return refine(_on_whole_samples(plan), None)
     with open_streams(plan, resources) as streams, watcher(streams):
         try:
-            run = _on_streams(plan, streams, resources)
+            run = refine(_on_streams(plan, streams, resources), streams)
         except KeyboardInterrupt:
             return _cut_short(plan, streams, None)
         for source in streams.sources:
@@ -133,6 +147,11 @@ def _on_streams(plan: Plan, streams: SourceStreams, resources: Resources) -> Run
         outcome = _applied(plan, streams)
     except OutOfData as shortage:
         return _cut_short(plan, streams, shortage)
+    return finished_run(plan, streams, outcome)
+
+
+def finished_run(plan: Plan, streams: SourceStreams, outcome: Outcome) -> Run:
+    """The outcome, with all that the streams have given so far."""
     observations = streams.observations
     usages = []
     for system, source in enumerate(streams.sources):
@@ -145,9 +164,18 @@ def _on_streams(plan: Plan, streams: SourceStreams, resources: Resources) -> Run
                 more_needed=None if outcome.more_needed is None else int(outcome.more_needed[system]),
                 other_means=source.other_means(count),
                 row_length=source.row_length,
+                measure=_measure(source),
             )
         )
     return Run(outcome, _samples(plan, streams), usages)
+
+
+def _measure(source: Source) -> str | None:
+    """A replication model's only measure has a name, though the user has not had to give it."""
+    if not isinstance(source, ReplicationSource):
+        return None
+    measures = next((result.measures for result in source.results.values() if not result.failure), None)
+    return chosen_measure(measures, source.measure) if measures else None
 
 
 def _applied(plan: Plan, streams: SourceStreams) -> Outcome:

@@ -54,7 +54,7 @@ def test_each_guarantee_says_what_its_procedure_gives():
 
     assert answer(name="kn").guarantee.startswith("If the best system leads the others by 0.3")
     for procedure in PROCEDURES[3:]:
-        assert answer(**procedure).guarantee.startswith("Whatever the means, the chosen system is within 0.3")
+        assert answer(**procedure).guarantee.startswith("You can be at least 95% sure that the choice is within 0.3")
     weighted = answer(name="dudewicz-dalal", **BATCHED)
     assert "weighted mean" in str(weighted)
     assert all(system.plain_mean not in (None, system.mean) for system in weighted.systems)

@@ -59,7 +59,6 @@ def test_the_differences_from_a_baseline_are_covered_together(procedure):
     assert -3 < z_against(covered, 0.8) < 7
 
 
-@pytest.mark.parametrize(("baseline", "message"), [("a", "auto gives no intervals"), ("z", "no system has this name")])
-def test_a_baseline_that_cannot_be_had_is_refused(baseline, message):
-    with pytest.raises(rsbench.InputError, match=message):
-        rsbench.select(SYSTEMS, goal="min", delta=1, baseline=baseline)
+def test_a_baseline_that_is_no_system_is_refused():
+    with pytest.raises(rsbench.InputError, match="no system has this name"):
+        rsbench.select(SYSTEMS, goal="min", delta=1, baseline="z")
