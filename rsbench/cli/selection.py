@@ -13,11 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-<<<<<<< Updated upstream
-from rsbench.cli.console import UNDECIDED, as_text, user_output_to_stderr
-=======
-from rsbench.cli.console import UNDECIDED, tell, user_output_to_stderr
->>>>>>> Stashed changes
+from rsbench.cli.console import UNDECIDED, as_text, tell, user_output_to_stderr
 from rsbench.errors import InputError, SimulatorError
 
 if TYPE_CHECKING:
