@@ -18,7 +18,7 @@ def same_output(case: Case) -> Iterator[Doubt]:
         return
     own = case.samples[best]
     constant = own.values.min() == own.values.max()
-    all_same = len(case.tied) == case.task.k - 1 and not _limits_differ(case)
+    all_same = len(case.tied) == case.task.k - 1 and not _others_differ(case)
     if not constant and all_same:
         yield Doubt(
             "all the systems gave the same output: are they copies of one another, or does the model ignore the "
@@ -29,10 +29,10 @@ def same_output(case: Case) -> Iterator[Doubt]:
         yield Doubt(f"{both} never varied, so the tie between them was broken blindly", decisive=True)
 
 
-def _limits_differ(case: Case) -> bool:
-    """Whether the systems differ in a constrained measure."""
-    for limit in case.task.limits:
-        columns = [sample.measures[limit.measure] for sample in case.samples if limit.measure in sample.measures]
+def _others_differ(case: Case) -> bool:
+    """Whether the systems differ in a constrained measure, or in another goal."""
+    for measure in case.task.other_measures:
+        columns = [sample.measures[measure] for sample in case.samples if measure in sample.measures]
         length = min(map(len, columns), default=0)
         if any(not np.array_equal(column[:length], columns[0][:length]) for column in columns):
             return True

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rsbench.doubt import Doubt
 from rsbench.doubts import assumptions, models, repetition, stationarity, tables, tails, variation
 from rsbench.doubts.case import Case
+from rsbench.doubts.goals import cases_by_goal
 
 _MOST_NAMED = 3  # of the other systems that share a doubt
 
@@ -67,6 +68,20 @@ CHECKS: tuple[OfAll | OfEach, ...] = (
 
 def review(case: Case) -> list[Raised]:
     """Every reason not to trust the outcome of `case`, with causes first."""
+    if not case.task.goals or not case.finished:
+        return _checked(case)
+    reading_codes = [check.code for check in READING_CHECKS]
+    raised: list[Raised] = []
+    for place, (measure, own) in enumerate(cases_by_goal(case)):
+        for code, doubt in _checked(own):
+            if code not in reading_codes:
+                raised.append(Raised(code, doubt._replace(reason=f"in '{measure}', {doubt.reason}")))
+            elif place == 0:
+                raised.append(Raised(code, doubt))
+    return raised
+
+
+def _checked(case: Case) -> list[Raised]:
     raised: list[Raised] = []
     faulty: set[int] = set()
     for check in CHECKS if case.finished else READING_CHECKS:

@@ -40,9 +40,9 @@ def no_variation(case: Case, system: int) -> Doubt | None:
 
 
 def _is_fixed_cost(case: Case) -> bool:
-    """The designs have different fixed values, and a constrained measure varies: the cheapest that meets a limit."""
-    limited = (sample.measures.get(limit.measure) for sample in case.samples for limit in case.task.limits)
-    if not any(values is not None and not is_constant(values) for values in limited):
+    """The designs have different fixed values, while a constrained measure or another goal varies."""
+    others = (sample.measures.get(name) for sample in case.samples for name in case.task.other_measures)
+    if not any(values is not None and not is_constant(values) for values in others):
         return False
     return any(sample.values[0] != case.samples[0].values[0] for sample in case.samples)
 

@@ -3,11 +3,13 @@
 This is the one list of them: a class that is imported here can be named in a config and appears in `rsbench list`.
 """
 
+from rsbench.procedures.base import Goal as Goal
 from rsbench.procedures.base import Outcome as Outcome
 from rsbench.procedures.base import Procedure as Procedure
 from rsbench.procedures.base import Task as Task
 from rsbench.procedures.base import Wishes as Wishes
 from rsbench.procedures.defaults.auto import Auto as Auto
+from rsbench.procedures.defaults.front import Front as Front
 from rsbench.procedures.defaults.whole_record import WholeRecord as WholeRecord
 from rsbench.procedures.fixed_budget.aoap import AOAP as AOAP
 from rsbench.procedures.fixed_budget.efg import EFG as EFG

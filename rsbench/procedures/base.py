@@ -73,6 +73,12 @@ class Task:
     limits: tuple[Limit, ...] = ()
     goals: tuple[Goal, ...] = ()
 
+    @property
+    def other_measures(self) -> list[str]:
+        """The measures that are needed beside the one in the streams: those of the limits, and the further goals."""
+        names = [limit.measure for limit in self.limits] + [goal.measure for goal in self.goals[1:]]
+        return list(dict.fromkeys(names))
+
 
 @dataclass(frozen=True)
 class Wishes:
@@ -197,6 +203,7 @@ class Procedure(Parameters):
     compares_with_baseline: ClassVar[bool] = False  # its outcome has a `precision`
     takes_constraints: ClassVar[bool] = False
     takes_goals: ClassVar[bool] = False  # it can weigh several
+    needs_goals: ClassVar[bool] = False  # it cannot do with one
     returns_samples: ClassVar[bool] = False  # its outcome has the `samples` that it judged
     # Why it is not valid under common random numbers; empty if it is.
     against_crn: ClassVar[str] = "its class does not say that it allows them, by setting against_crn to an empty text"

@@ -1,4 +1,4 @@
-"""`auto`: one name for the two default procedures, for long runs and for independent replications."""
+"""`auto`: one name for the default procedures: on long runs, on replications, and under several goals."""
 
 from typing import Self
 
@@ -10,6 +10,7 @@ from rsbench.inputs.parameters import Count
 from rsbench.procedures.base import EMPIRICAL, NO_RELATIVE_WIDTH, Claim, Outcome, Procedure, Task, Width
 from rsbench.procedures.defaults.auto_replications import AutoReplications
 from rsbench.procedures.defaults.auto_runs import SHORTEST, AutoRuns
+from rsbench.procedures.defaults.front import Front
 from rsbench.streams.base import Streams
 
 
@@ -20,6 +21,7 @@ class Auto(Procedure):
     basis = EMPIRICAL
     against_crn = ""
     takes_constraints = True
+    takes_goals = True
 
     min_run_length: Count | None = Field(
         None,
@@ -40,8 +42,12 @@ class Auto(Procedure):
 
     def method(self, task: Task) -> Procedure:
         """The procedure that does the work for this task, with those of the parameters that it has."""
-        kind = AutoReplications if self.on_replications(task) else AutoRuns
-        return kind.model_construct(**{name: getattr(self, name) for name in kind.model_fields})
+        kind: type[Procedure] = AutoRuns
+        if task.goals:
+            kind = Front
+        elif self.on_replications(task):
+            kind = AutoReplications
+        return kind.model_construct(**{name: value for name, value in self if name in kind.model_fields})
 
     def floor(self, task: Task) -> int:
         """The length of a long run at the first look."""

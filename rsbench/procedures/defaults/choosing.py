@@ -10,7 +10,7 @@ from rsbench.streams.samples import Sample
 _SEQUENTIAL_PARAMETERS = {"min_run_length", "max_run_length"}
 
 
-def default_name(wishes: Wishes, parameters: Collection[str], any_replication_model: bool) -> str:
+def default_name(wishes: Wishes, parameters: Collection[str], any_replication_model: bool, goals: int = 1) -> str:
     """The name of the default procedure.
 
     Parameters
@@ -22,7 +22,11 @@ def default_name(wishes: Wishes, parameters: Collection[str], any_replication_mo
         procedure, even on records.
     any_replication_model
         Whether some system gives one result for each seed.
+    goals
+        How many goals there are.
     """
+    if goals > 1:
+        return "front"
     if wishes.recorded and _SEQUENTIAL_PARAMETERS.isdisjoint(parameters):
         return "whole-record"
     if not wishes.percentile:

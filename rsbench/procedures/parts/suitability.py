@@ -63,3 +63,17 @@ def are_independent(systems: Sequence[System]) -> bool:
         isinstance(one, BuiltIn) and math.isclose(one.process.variance_constant, one.process.variance) for one in rest
     )
     return len(rest) < len(systems) and all(built_in)
+
+
+def require_goals(name: str, procedure: Procedure, task: Task, systems: Sequence[System], whole: bool = False) -> None:
+    """Refuse several goals where they cannot be weighed. `whole` says that records will be judged in one look."""
+    if procedure.needs_goals and not task.goals:
+        raise BadValue("goal", f"{name} needs two or more goals, as in wait=min,cost=min")
+    if not task.goals:
+        return
+    if not procedure.takes_goals:
+        raise BadValue("goal", f"{name} takes one goal; leave the procedure out, or use front")
+    other = next((system for system in systems if not system.per_replication), None)
+    if other and not whole:
+        needed = "several goals need models that return one replication's measures, or records under front"
+        raise BadValue("goal", f"{needed}, and '{other.name}' is neither")
