@@ -24,6 +24,7 @@ _COMPUTING_MODULES = (
     "inputs/quantities.py",
     "experiments/replication.py",
     "experiments/scoring.py",
+    "experiments/front_scoring.py",
 )
 
 

@@ -32,7 +32,7 @@ class Cell:
     @property
     def scored(self) -> bool:
         """Whether the truth is known."""
-        wanted = {limit.measure for limit in self.task.limits}
+        wanted = set(self.task.other_measures)
         return all(system.true_mean is not None and wanted <= set(system.true_measures) for system in self.systems)
 
     @cached_property

@@ -12,6 +12,7 @@ from rsbench.errors import InputError
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.claims import Claim, read_claims
 from rsbench.experiments.drawn import read_population
+from rsbench.experiments.fronts import goals_column, has_several_goals, read_fronts
 from rsbench.experiments.problems import Problem, ProblemSettings, read_problems
 from rsbench.experiments.shipped import find_config
 from rsbench.experiments.summary import RESULT_COLUMNS
@@ -20,7 +21,13 @@ from rsbench.inputs.sections import Section, suggest, without_definitions
 from rsbench.inputs.sweeps import expand, require_few
 from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.procedures.base import Procedure, Task
-from rsbench.procedures.parts.suitability import are_independent, read_limits, require_cycles, require_task
+from rsbench.procedures.parts.suitability import (
+    are_independent,
+    read_limits,
+    require_cycles,
+    require_goals,
+    require_task,
+)
 from rsbench.procedures.registry import NamedProcedure
 from rsbench.processes.models import PROCESS_KEYS
 from rsbench.simulators.system import System
@@ -29,7 +36,7 @@ from rsbench.stats.constants import require_confidence
 _Layout = Literal["papers", "general", "league"]
 _TAKEN = {*RESULT_COLUMNS, *PROCESS_KEYS, "problem", "process", "k", "configuration", "delta", "procedure",
           "goal", "confidence", "gap", "standard_error_at", "entry",
-          "crn", "per_replication", "measure", "constraints", "family", "mix", "lead"}  # fmt: skip
+          "crn", "per_replication", "measure", "constraints", "family", "mix", "lead", "goals"}  # fmt: skip
 
 
 class ExperimentSettings(Parameters):
@@ -106,6 +113,8 @@ def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) ->
     for section in _sections(document, "problems"):
         if "population" in section:
             read = read_population(section, settings.seed)
+        elif has_several_goals(section):
+            read = read_fronts(section, settings.seed, folder)
         else:
             read = read_problems(section, settings.goal, folder)
         for problem in read:
@@ -193,6 +202,7 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
         crn=models and not procedure.against_crn if own.crn is None else own.crn,
         independent=are_independent(problem.listed),
         limits=read_limits(problem.section),
+        goals=problem.goals,
     )
     _require_match(problem, entry, task)
     if procedure.selects:
@@ -207,6 +217,7 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
         require_cycles(procedure, systems)
     with problem.section.blame("crn"):
         require_task(entry.named.name, procedure, task, systems)
+        require_goals(entry.named.name, procedure, task, systems)
     described = {
         "problem": problem.name,
         "process": problem.process.name if problem.process else _common_process(systems),
@@ -216,6 +227,7 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
         "goal": problem.goal,
         "confidence": task.confidence,
         **problem.columns(),
+        **goals_column(problem.goals),
         **{key: True for key, holds in (("crn", task.crn), ("per_replication", task.independent)) if holds},
     }
     parameters = {f"procedure_{key}" if key in _TAKEN else key: value for key, value in entry.named.settings.items()}

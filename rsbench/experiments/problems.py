@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from rsbench import limits
+from rsbench import limits, procedures
 from rsbench.inputs.parameters import Count, Delta, Goal, Number, Parameters, Share, is_percentage, spelled
 from rsbench.inputs.sections import Section
 from rsbench.inputs.sweeps import expand, require_few, swept_keys
@@ -63,6 +63,7 @@ class Problem:
     listed: tuple[System, ...]
     swept: str  # the swept values inside listed systems, which no column shows
     family: Process | None = None  # a process that stands for all the listed systems
+    goals: tuple[procedures.Goal, ...] = ()  # where there are several; `goal` and `delta` are the first's
 
     @property
     def k(self) -> int:

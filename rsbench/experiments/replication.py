@@ -10,6 +10,7 @@ from rsbench.doubts.review import review
 from rsbench.doubts.sampling import keep_output, sample_of
 from rsbench.errors import RsbenchError
 from rsbench.experiments.cells import Cell
+from rsbench.experiments.front_scoring import FrontScorer
 from rsbench.experiments.scoring import Scorer
 from rsbench.populations.systems import DrawnSystem, drawn_opener
 from rsbench.procedures.base import Outcome, in_users_sign
@@ -31,7 +32,9 @@ class Replicator:
         self._reviews = cell.review or self.procedure.returns_samples
         self._open = _opener(cell, fast=self.procedure.returns_samples or not cell.review)
         self._key = key_of(cell.seed, cell.problem_digest)
-        self._scorer = Scorer(cell, self.procedure) if cell.scored else None
+        self._scorer: Scorer | FrontScorer | None = None
+        if cell.scored:
+            self._scorer = FrontScorer(cell) if cell.task.goals else Scorer(cell, self.procedure)
 
     def row(self, replication: int) -> Row:
         """The replication's row; if it fails, a row that holds the error."""
@@ -76,7 +79,7 @@ class Replicator:
     def _row(self, replication: int, outcome: Outcome, observations: int, streams: Streams) -> Row:
         row: Row = {"replication": replication, "capped": int(outcome.capped), "observations": observations}
         row["paper_observations"] = observations if outcome.paper_observations is None else outcome.paper_observations
-        if self.procedure.selects:
+        if self.procedure.selects and outcome.front is None:
             row["choice"] = int(outcome.best) + 1
         if outcome.batches is not None:
             row["total_batches"] = int(outcome.batches.sum())
@@ -98,4 +101,4 @@ def _opener(cell: Cell, fast: bool) -> Callable[[Seed], Streams]:
     if drawn := [system for system in cell.systems if isinstance(system, DrawnSystem)]:
         return drawn_opener(drawn, cell.task.crn, cell.goal)
     labels = [0] * cell.task.k if cell.task.crn else range(cell.task.k)
-    return stream_opener(cell.systems, labels, cell.goal, fast, needed=[limit.measure for limit in cell.task.limits])
+    return stream_opener(cell.systems, labels, cell.goal, fast, needed=cell.task.other_measures)

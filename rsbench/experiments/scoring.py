@@ -23,7 +23,7 @@ class Scorer:
         self._true_means = np.array([system.true_mean for system in cell.systems], np.float64)
         sign = 1 if cell.goal == "min" else -1
         oriented = sign * self._true_means
-        desirable, acceptable = _within_limits(cell, -1), _within_limits(cell, 1)
+        desirable, acceptable = within_limits(cell, -1), within_limits(cell, 1)
         self._must_choose = bool(desirable.any())
         best = int(np.where(desirable | (not self._must_choose), oriented, np.inf).argmin())
         self._behind = np.maximum(0, oriented - oriented[best]) * self._must_choose
@@ -63,7 +63,7 @@ class Scorer:
         return scores
 
 
-def _within_limits(cell: Cell, tolerances: int) -> Flags:
+def within_limits(cell: Cell, tolerances: int) -> Flags:
     """The systems that meet every limit once it is eased by this many tolerances."""
     within = np.ones(cell.task.k, np.bool_)
     for limit in cell.task.limits:
