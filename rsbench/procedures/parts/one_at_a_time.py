@@ -24,8 +24,8 @@ from rsbench.procedures.parts.independent import means_of, variances_of
 from rsbench.procedures.parts.reserve import SPENT, Reserve, Stock
 from rsbench.streams.base import Streams
 
-# Two means are tied if their squared gap is no more than this share of the typical variance.
-LEAST_SQUARED_GAP = 1e-12
+LEAST_SQUARED_GAP = 1e-12  # as a share of the typical variance; the floor for a rule that divides by a gap
+_ROUNDING = 1e-13  # means are tied if they differ by this share of their size, or of a typical standard deviation
 _AHEAD = 256
 
 
@@ -88,8 +88,8 @@ def observe(tally: Tally, stock: Stock, system: int, total: int, typical: float,
     Returns `SPENT`, or the system if its stock is empty.
     """
     (means, variances, counts, ranking), (values, used, filled) = tally, stock
-    gap = means[ranking[wanted]] - means[ranking[wanted - 1]]
-    if gap * gap <= LEAST_SQUARED_GAP * typical and total % 2 == 1:
+    inside, outside = means[ranking[wanted - 1]], means[ranking[wanted]]
+    if total % 2 == 1 and (outside - inside) ** 2 <= _ROUNDING**2 * (inside**2 + typical):
         system = int(counts.argmin())
     if used[system] == filled[system]:
         return system
