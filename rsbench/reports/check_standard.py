@@ -47,6 +47,8 @@ def _is_procedure(cell: CellResult, row: Row) -> bool:
         return False
     settings = _settings(row)
     budgets = {key: settings.pop(key, None) for key in ("budget", "budget_each")}
+    if "phi" in settings:  # the column of that name belongs to the autoregressive processes
+        settings["procedure_phi"] = settings.pop("phi")
     if not has(cell, **settings) or _budget(cell, cell["k"]) != _budget(budgets, cell["k"]):
         return False
     if row["procedure"] == "doubling":
