@@ -19,6 +19,8 @@ problems:
               *out, *out, *out, *out]
 procedures:
   - {name: [rinott, nsgs, kn, kt], n0: 10}
+  - {name: gsp, n0: 10}
+  - {name: gsp, n0: 10, batch: 5, rounds: 4}
   - {name: paulson, n0: 10, promise: [good, correct]}
   - {name: doubling}
   - {name: doubling, use_delta: false, problems: [least favourable, unequal variances, just outside δ]}
