@@ -10,7 +10,7 @@ STANDARD := authors authors_budgets flow_line guarantees budgets many_systems ma
 DEFAULTS := league stress records replications
 ALL := $(QUICK) $(QUEUES) $(STUDIES) $(STANDARD) $(DEFAULTS)
 
-.PHONY: run test lint regression reproduce rendered bench
+.PHONY: run test lint docs regression reproduce rendered bench
 
 run: $(VENV)/.installed  ## Table 1 of Ma and Willemain, beside the published figures
 	$(RSBENCH) run configs/gkmn_ar1.yaml
@@ -23,6 +23,10 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+
+docs: $(VENV)/.docs  ## the site, into site/; a broken link fails it
+	$(BIN)/mkdocs build --strict
 
 regression: $(VENV)/.installed  ## the quick configs and some cells of the slow ones afresh, then the check
 	@out=$$(mktemp -d) && trap 'rm -rf "$$out"' EXIT && \
@@ -50,6 +54,10 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.dev: $(VENV)/.installed
 	$(BIN)/pip install -q -e ".[dev,dask,examples,parquet]"
+	touch $@
+
+$(VENV)/.docs: $(VENV)/.installed
+	$(BIN)/pip install -q -e ".[docs]"
 	touch $@
 
 $(VENV)/.bench: $(VENV)/.installed
