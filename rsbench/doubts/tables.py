@@ -1,16 +1,183 @@
-"""Checks of how a table was read."""
+"""Checks of how a table was read, and of whether its numbers are all observations of one thing."""
 
+import math
+import shlex
 from collections.abc import Iterator
 
+import numpy as np
+
+from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
-from rsbench.records.comparability import of_different_units
+from rsbench.records import likeness
+from rsbench.records.commands import flag_words
+from rsbench.records.reading import Reading
+from rsbench.records.record import Record
+
+_CODES = (-1.0, *(sign * (10.0**digits - 1) for digits in range(1, 10) for sign in (-1, 1) if sign < 0 or digits > 2))
+_FEWEST_LEVELS = 5  # of the other values; with fewer, a code may be one outcome among them
+_MOST_LOST = 0.2  # the share of replications that may lack a value before the rest are taken to be a biased sample
+_CLEARLY = 3.0  # standard errors
 
 
-def from_readings(case: Case) -> Iterator[Doubt]:
+def _records(case: Case) -> list[Record]:
+    return [record for reading in case.readings for record in reading.records]
+
+
+def _and_the_others(records: list[Record]) -> str:
+    return f" (the same applies to {len(records) - 1:,} more of the systems)" if len(records) > 1 else ""
+
+
+def mixed_factor(case: Case) -> Iterator[Doubt]:
+    """A column that varies within a system and explains its values. It is said once for all the files."""
+    said: set[str] = set()
     for reading in case.readings:
-        yield from reading.doubts
+        for factor in reading.factors:
+            if factor.name in said:
+                continue
+            said.add(factor.name)
+            remedy, narrowed = reading.remedy(factor), factor.kept_to_one_value()
+            flags = ", or ".join(dict.fromkeys(shlex.join(flag_words(one)) for one in (narrowed, remedy)))
+            yield Doubt(
+                f"'{factor.name}' varies within a system and explains {factor.share:.0%} of the variance in "
+                f"{reading.source}, so a mean mixes different things. Try {flags}, as in: "
+                f"{reading.phrase(reading.confirming.adding(remedy))}",
+                factor.changes_order,
+            )
+
+
+def _compares_measures(reading: Reading) -> bool:
+    is_guessed = not (reading.options.by or reading.given.columns)
+    return is_guessed and likeness.named_like_measures([record.name for record in reading.records])
+
+
+def different_measures(case: Case) -> Iterator[Doubt]:
+    """Columns that were taken for systems, though their headings name different kinds of measure."""
+    for reading in filter(_compares_measures, case.readings):
+        names = ", ".join(record.name for record in reading.records[:6])
+        yield Doubt(
+            f"the columns of {reading.source} ({names}) are named like different measures, not like systems. "
+            f"If they are systems, confirm it with: {reading.phrase(reading.confirming)}",
+            True,
+        )
+
+
+def unsure_reading(case: Case) -> Iterator[Doubt]:
+    """Something was guessed that neither flags, a known format nor a plain table bear out."""
+    said: set[str] = set()
+    for reading in case.readings:
+        if not reading.guesses or _compares_measures(reading):
+            continue
+        if reading.factors and all(
+            guess.flags.keys() <= {"by", "columns"} and not guess.mixes for guess in reading.guesses
+        ):
+            continue  # the doubt about the factor has said it, with a better command
+        command = reading.phrase(reading.confirming)
+        if command not in said:
+            said.add(command)
+            reasons = "; ".join(guess.reason for guess in reading.guesses)
+            yield Doubt(
+                f"the reading of {reading.source} is a guess: {reasons}. If it is right, confirm it with: {command}"
+            )
 
 
 def different_units(case: Case) -> Iterator[Doubt]:
-    return of_different_units([record for reading in case.readings for record in reading.records])
+    named: dict[str, str] = {}
+    for record in _records(case):
+        if record.unit:
+            named.setdefault(record.unit, record.name)
+    if len(named) > 1:
+        units = " and ".join(f"'{name}' in {unit}" for unit, name in list(named.items())[:4])
+        yield Doubt(
+            f"the data give {units}, and the numbers were compared as they stand. Convert them to one unit", True
+        )
+
+
+def different_instances(case: Case) -> Iterator[Doubt]:
+    """Systems that were run on different problems, so that their means are over different things."""
+    records = [record for record in _records(case) if record.instances]
+    everything = {number: name for record in records for number, name in (record.instances or {}).items()}
+    short = [record for record in records if len(record.instances or {}) < len(everything)]
+    if not short:
+        return
+    lacking = [name for number, name in everything.items() if number not in (short[0].instances or {})]
+    shared = [number for number in everything if all(number in (record.instances or {}) for record in records)]
+    reason = (
+        f"the systems were not run on the same instances: '{short[0].name}' lacks {len(lacking):,} of the "
+        f"{len(everything):,}, such as '{lacking[0]}'{_and_the_others(short)}"
+    )
+    if not shared:
+        yield Doubt(f"{reason}. If they are only replications, call their column 'replication'", True)
+        return
+    overall = min(records, key=lambda record: case.sign * record.values.mean())
+    leader = min(records, key=lambda one: case.sign * one.values[np.isin(np.asarray(one.replications), shared)].mean())
+    yield Doubt(
+        f"{reason}. On the {len(shared):,} that all have, '{leader.name}' leads. Run the others, or leave them out",
+        leader is not overall,
+    )
+
+
+def final_values(case: Case) -> Iterator[Doubt]:
+    """A replication's steps were averaged, but the last step alone would clearly choose another system."""
+    finals = {
+        one.name: case.sign * one.finals for one in _records(case) if one.finals is not None and len(one.finals) > 1
+    }
+    chosen = case.samples[case.outcome.best] if case.samples else None
+    if chosen is None or chosen.name not in finals or chosen.warmed_up:
+        return
+    leader = min(finals, key=lambda name: finals[name].mean())
+    error = math.sqrt(sum(finals[name].var(ddof=1) / len(finals[name]) for name in (chosen.name, leader)))
+    if finals[chosen.name].mean() - finals[leader].mean() > _CLEARLY * error:
+        yield Doubt(
+            f"'{chosen.name}' leads on the mean over each run's steps, but '{leader}' leads on the last step. Say "
+            "which counts, with --take mean or --take last",
+            True,
+        )
+
+
+def _code_in(values: Floats) -> float | None:
+    """A least or greatest value such as −999, which stands apart from the rest. Only −1 is often a real result."""
+    for code in (values.min(), values.max()) if len(values) else ():
+        if code not in _CODES:
+            continue
+        levels = np.unique(values[values != code])
+        if len(levels) < _FEWEST_LEVELS:
+            continue
+        if code == -1:
+            stands_apart = np.count_nonzero(values == code) > 1 and levels[0] >= 0 and (levels % 1).any()
+        else:
+            stands_apart = np.abs(levels - code).min() > np.ptp(levels)
+        if stands_apart:
+            return float(code)
+    return None
+
+
+def missing_value_code(case: Case) -> Iterator[Doubt]:
+    coded: dict[float, list[Record]] = {}
+    for record in _records(case):
+        if (code := _code_in(record.values)) is not None:
+            coded.setdefault(code, []).append(record)
+    for code, records in coded.items():
+        count = np.count_nonzero(records[0].values == code)
+        yield Doubt(
+            f"'{records[0].name}' has the value {code:.0f} in {count:,} of its rows, apart from all its others"
+            f"{_and_the_others(records)}. If that stands for a missing value, leave those cells empty and give "
+            "--missing skip",
+            code != -1,
+        )
+
+
+def _has_lost_many(record: Record) -> bool:
+    if record.replications is None or record.skipped <= max(2, _MOST_LOST * (len(record.values) + record.skipped)):
+        return False
+    return len(np.unique(record.replications)) == len(record.values)
+
+
+def lost_replications(case: Case) -> Iterator[Doubt]:
+    records = list(filter(_has_lost_many, _records(case)))
+    for record in records[:1]:
+        yield Doubt(
+            f"{record.skipped:,} of the {len(record.values) + record.skipped:,} replications of '{record.name}' have "
+            f"no value{_and_the_others(records)}. If they are the ones that failed or ran long, the rest are not "
+            "typical"
+        )

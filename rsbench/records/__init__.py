@@ -1,7 +1,12 @@
-"""Recorded output, as people really save it: files and arrays → a table → the roles of its columns → series.
+"""Recorded output, as people really save it: files and arrays → a table → flags → a record for each system.
 
-`files` and `objects` make a `Table`, `roles` decides what each column is, and `reader` cuts the table into a `Record`
-for each system. `record` then turns a record into its evidence: a run, or a value for each replication.
+1. `files` and `objects` make a `Table`, and `known` marks it if it is a simulator's own.
+2. `shapes` and `proposal` propose the flags that the user has not given, from the `roles` of the columns.
+3. `reshaping` and `cutting` are the strict reader, which follows flags and nothing else.
+4. `sureness` says what was guessed, and `advice` words the message where no reading could be proposed.
+
+`reader` calls them in that order. `record` then turns a record into its evidence: a run, or a value for each
+replication.
 """
 
 from rsbench.records.options import FileOptions

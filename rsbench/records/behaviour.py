@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from rsbench.arrays import Floats, Ints
-from rsbench.records.table import codes_of
+from rsbench.records.table import codes_of, count_of
 
 MOST_LEVELS = 30  # of a column that may be a setting
 
@@ -65,7 +65,7 @@ def identifies_rows(values: Floats, groups: Ints) -> bool:
     """Whole numbers that never repeat within a system, or values that all but follow the order of the rows."""
     if np.isnan(values).any() or len(values) < 4:
         return False
-    if is_whole(values) and codes_of(groups.astype(np.float64), values).max() + 1 == len(values):
+    if is_whole(values) and count_of(groups, values) == len(values):
         return True
     own = values[groups == groups[0]]
     return len(own) >= 20 and np.ptp(own) > 0 and np.corrcoef(own.argsort().argsort(), np.arange(len(own)))[0, 1] > 0.98
@@ -94,13 +94,20 @@ def explained(factor: Floats, values: Floats, groups: Ints) -> float:
     present = ~np.isnan(values)
     if not present.any():
         return 0.0
-    factor, values, groups = factor[present], values[present], codes_of(groups[present].astype(np.float64))
-    cells = codes_of(groups.astype(np.float64), factor)
+    factor, values, groups = factor[present], values[present], codes_of(groups[present])
+    cells = codes_of(groups, factor)
     counts, cell_counts = np.bincount(groups), np.bincount(cells)
     total = np.bincount(groups, (values - (np.bincount(groups, values) / counts)[groups]) ** 2)
     left = np.bincount(groups, (values - (np.bincount(cells, values) / cell_counts)[cells]) ** 2)
-    levels = np.bincount(groups[np.unique(cells, return_index=True)[1]])
+    group_of_cell = np.empty(len(cell_counts), np.int64)
+    group_of_cell[cells] = groups
+    levels = np.bincount(group_of_cell)
     tested = (levels > 1) & (counts > levels) & (total > 1e-20 * np.abs(values).max() ** 2)
     unexplained = np.clip(left[tested] / total[tested], 0, 1)
     chance = special.betainc((counts - levels)[tested] / 2, (levels - 1)[tested] / 2, unexplained)
     return float((1 - unexplained)[chance < 1e-4 / max(1, tested.sum())].max(initial=0))
+
+
+def counts_up(levels: Floats) -> bool:
+    """Whether distinct values are 0, 1, 2, … or 1, 2, 3, …"""
+    return bool(levels[0] in (0, 1) and (np.diff(levels) == 1).all())

@@ -7,6 +7,7 @@ exact conversion.
 
 import io
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,18 @@ _EXACT_DIGITS = 15
 _EXACT_SIZES = (1e-7, 1e15)  # of a number with so few digits, between which its power of ten is exact
 
 
-def clean_columns(text: str, is_text: Sequence[bool], delimiter: str, mark: str) -> list[np.ndarray] | None:
+@dataclass(frozen=True)
+class Texts:
+    """A column of text: its distinct `texts`, and for each row a place among them."""
+
+    codes: np.ndarray
+    texts: list[str]
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+
+def clean_columns(text: str, is_text: Sequence[bool], delimiter: str, mark: str) -> list[np.ndarray | Texts] | None:
     """None unless every line is a whole row with a plain number in each numeric column."""
     content = text.encode(errors="replace")
     if all(is_text) or delimiter == mark or b"\0" in content:
@@ -31,14 +43,14 @@ def clean_columns(text: str, is_text: Sequence[bool], delimiter: str, mark: str)
     return columns if columns and len(columns[0]) == lines and all(map(_is_plain, columns)) else None
 
 
-def _exact_columns(content: bytes, is_text: Sequence[bool], delimiter: str) -> list[np.ndarray] | None:
+def _exact_columns(content: bytes, is_text: Sequence[bool], delimiter: str) -> list[np.ndarray | Texts] | None:
     import pandas as pd
 
     if tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1):
         return _parsed(content, is_text, delimiter)
     if not _has_long_numbers(content):
         columns = _parsed(content, is_text, delimiter)
-        sizes = (np.abs(values[values != 0]) for values in columns or () if values.dtype != object)
+        sizes = (np.abs(values[values != 0]) for values in columns or () if not isinstance(values, Texts))
         if all(((_EXACT_SIZES[0] <= own) & (own <= _EXACT_SIZES[1])).all() for own in sizes):
             return columns
     return _parsed(content, is_text, delimiter, float_precision="round_trip")
@@ -53,7 +65,7 @@ def _has_long_numbers(content: bytes) -> bool:
     return bool(run.any())
 
 
-def _parsed(content: bytes, is_text: Sequence[bool], delimiter: str, **options: Any) -> list[np.ndarray] | None:
+def _parsed(content: bytes, is_text: Sequence[bool], delimiter: str, **options: Any) -> list[np.ndarray | Texts] | None:
     import pandas as pd
 
     try:
@@ -61,20 +73,24 @@ def _parsed(content: bytes, is_text: Sequence[bool], delimiter: str, **options: 
             io.BytesIO(content),
             sep=r"\s+" if delimiter == " " else delimiter,
             header=None,
-            dtype={place: object if text else np.float64 for place, text in enumerate(is_text)},
+            dtype={place: "category" if text else np.float64 for place, text in enumerate(is_text)},
             na_filter=False,
             skipinitialspace=True,
             **options,
         )
     except ValueError:
         return None
-    return [column.to_numpy() for _, column in frame.items()] if frame.shape[1] == len(is_text) else None
+    if frame.shape[1] != len(is_text):
+        return None
+    return [
+        Texts(column.cat.codes.to_numpy(), column.cat.categories.tolist()) if text else column.to_numpy()
+        for (_, column), text in zip(frame.items(), is_text, strict=True)
+    ]
 
 
-def _is_plain(values: np.ndarray) -> bool:
+def _is_plain(values: np.ndarray | Texts) -> bool:
     """Finite numbers; or texts that start no comment, and have no quotation mark that two parsers might dispute."""
-    if values.dtype == object:
-        return all(
-            isinstance(text, str) and not text.startswith(("#", "%", "/")) and '"' not in text for text in set(values)
-        )
+    if isinstance(values, Texts):
+        disputed = any(text.startswith(("#", "%", "/")) or '"' in text for text in values.texts)
+        return not disputed and bool(values.codes.min() >= 0)
     return bool(np.abs(values).max() <= limits.MAGNITUDE)

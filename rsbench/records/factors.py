@@ -1,70 +1,106 @@
-"""Other columns that bear on the values, though they name no system."""
+"""Columns that vary within a system and bear on its values, though they name no system."""
 
-import shlex
-from collections.abc import Iterator
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from rsbench.arrays import Floats
-from rsbench.doubt import Doubt
+from rsbench.arrays import Flags, Floats
 from rsbench.records import behaviour, headings
-from rsbench.records.behaviour import Shape
-from rsbench.records.roles import EXPLAINS, Roles, ambiguity, flag
-from rsbench.records.table import Column
+from rsbench.records.roles import EXPLAINS, Role, Survey
+from rsbench.records.table import Column, is_fixed_within
 
-_SEPARATE_MEASURES = 0.95  # the share of the variance from which a column's levels are taken to be different things
+_MOST_COLUMNS = 20  # of values, in which a factor is looked for
 
 
-def other_factors(roles: Roles, values: list[Column]) -> Iterator[Doubt]:
-    """Columns that vary within a system and explain its values, so that its mean mixes different things."""
-    for column in roles.others:
-        if behaviour.wanders(column.values) or column.is_time:
+@dataclass(frozen=True)
+class Factor:
+    """A column over whose values a system's mean was taken.
+
+    Attributes
+    ----------
+    share : float
+        Of the variance within some system, which it explains.
+    commonest : str
+        Its most frequent value.
+    designed : bool
+        It looks like a setting that was varied, and not like something that happened in a run.
+    changes_order : bool
+        At one of its values the systems rank otherwise than over all the rows, or some system has no rows.
+    """
+
+    name: str
+    share: float
+    commonest: str
+    designed: bool
+    changes_order: bool
+
+    def kept_to_one_value(self) -> dict[str, Any]:
+        """The flags that leave out its other values."""
+        return {"where": [f"{self.name}={self.commonest}"]}
+
+    def naming_systems(self, by: str | None) -> dict[str, Any]:
+        """The flags that give each of its values systems of their own, beside the columns in `by`."""
+        return {"by": f"{by},{self.name}" if by else self.name}
+
+
+def mixed_factors(survey: Survey, values: Sequence[Column], taken: Collection[Column | None]) -> list[Factor]:
+    """The factors that explain the `values`, the strongest first. The `taken` columns and the replications are none."""
+    factors = []
+    for column in survey.table.columns:
+        if column in taken or not _may_be_a_factor(survey, column):
             continue
-        levels = np.unique(column.values)
-        if not 1 < len(levels) <= min(behaviour.MOST_LEVELS, len(roles.table) / 2) or _is_a_measure(
-            roles, column, levels
-        ):
-            continue
-        share = max(behaviour.explained(column.values, one.values, roles.systems) for one in values[:20])
-        if share <= EXPLAINS:
-            continue
-        texts = [column.text(level) for level in levels if not np.isnan(level)]
-        readings = {f"--where {shlex.quote(f'{column.name}={text}')}": f"compare only {text}" for text in texts[:6]}
-        if column.is_text and (share > _SEPARATE_MEASURES or headings.names_measures(column.name)):
-            readings |= {flag("by", *roles.by, column): "if each is a system of its own"} if roles.by else {}
-            problem = f"'{column.name}' divides the rows into different things, which must not be averaged together"
-            raise ambiguity(roles.table.source, problem, readings)
-        together = f", or {flag('by', *roles.by, column)}" if roles.by else ""
-        yield Doubt(
-            f"'{column.name}' varies within a system and explains {share:.0%} of the variance in {roles.table.source}, "
-            f"so a mean mixes different things. Try {next(iter(readings))}{together}",
-            _levels_disagree(roles, column, values),
-        )
+        share = max(share_explained(survey, column, one) for one in values[:_MOST_COLUMNS])
+        if share > EXPLAINS:
+            levels, counts = np.unique(column.values, return_counts=True)
+            designed = survey.role(column) == Role.FACTOR or survey.is_designed(column)
+            designed = designed and not headings.holds_remarks(column.name)
+            changes_order = _changes_order(survey, column, values)
+            factors.append(Factor(column.name, share, column.text(levels[counts.argmax()]), designed, changes_order))
+    return sorted(factors, key=lambda factor: -factor.share)
 
 
-def _is_a_measure(roles: Roles, column: Column, levels: Floats) -> bool:
-    """Another output, such as a queue's length, or a count of steps: either may go with the values, and rightly."""
-    if headings.tells_time(column.name) or headings.tells_time_of_cycle(column.name):
-        return True
-    if headings.counts_replications(column.name) or headings.may_count_replications(column.name):
-        return True
-    designed = roles.shape(column) != Shape.MEASURE or behaviour.is_balanced(column.values)
-    return not (column.is_text or designed or len(levels) == 2)
+def _may_be_a_factor(survey: Survey, column: Column) -> bool:
+    """Another output, such as a queue's length, may go with the values, and rightly."""
+    role, name, known = survey.role(column), column.name, survey.table.known
+    if role not in (Role.FACTOR, Role.TEXT, Role.MEASURE) or survey.wanders(column):
+        return False
+    if known and known.measures is not None:
+        return role == Role.FACTOR
+    if headings.tells_time(name) or headings.tells_time_of_cycle(name):
+        return False
+    if headings.counts_replications(name) or headings.may_count_replications(name):
+        return False
+    if role == Role.MEASURE:
+        return len(column.levels) == 2  # such as whether a run failed
+    return len(column.levels) <= len(survey.table) / 2
 
 
-def _levels_disagree(roles: Roles, factor: Column, values: list[Column]) -> bool:
-    """Whether the systems rank otherwise at some level than over all the rows."""
+def share_explained(survey: Survey, factor: Column, measure: Column) -> float:
+    """A factor that is fixed for a whole replication is judged by the replications' means, not by their rows."""
+    if not (survey.has_long_replications and is_fixed_within(factor.values, survey.runs)):
+        return behaviour.explained(factor.values, measure.values, survey.systems)
+    first = np.unique(survey.runs, return_index=True)[1]
+    counts = np.bincount(survey.runs, ~np.isnan(measure.values))
+    means = np.bincount(survey.runs, np.nan_to_num(measure.values)) / np.where(counts > 0, counts, np.nan)
+    return behaviour.explained(factor.values[first], means, survey.systems[first])
 
-    def means(rows: np.ndarray) -> Floats:
-        parts = [(one.values[rows], roles.systems[rows]) for one in values]
-        size = int(roles.systems.max()) + 1
+
+def _changes_order(survey: Survey, factor: Column, values: Sequence[Column]) -> bool:
+    size = int(survey.systems.max()) + 1
+
+    def means(rows: Flags) -> Floats:
+        parts = [(one.values[rows], survey.systems[rows]) for one in values]
         sums = np.concatenate([np.bincount(own, np.nan_to_num(part), size) for part, own in parts])
         counts = np.concatenate([np.bincount(own, ~np.isnan(part), size) for part, own in parts])
         return np.asarray(sums / np.where(counts > 0, counts, np.nan))
 
-    overall = means(np.ones(len(roles.table), np.bool_))
-    for level in np.unique(factor.values[~np.isnan(factor.values)]):
-        own = means(factor.values == level)
+    overall = means(np.ones(len(survey.table), np.bool_))
+    if len(overall) == 1 or len(factor.levels) > behaviour.MOST_LEVELS:  # the others are elsewhere, or it is too much
+        return True
+    for level in factor.levels:
+        own = means(np.isnan(factor.values) if np.isnan(level) else factor.values == level)
         if np.isnan(own).any() or own.argmin() != overall.argmin() or own.argmax() != overall.argmax():
             return True
-    return roles.one_series
+    return False

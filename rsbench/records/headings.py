@@ -1,7 +1,7 @@
 """What a heading suggests. A name alone never makes a column an index or a clock: its values must behave like one."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 
 def _heading(pattern: str) -> Callable[[str], bool]:
@@ -19,11 +19,18 @@ _NUMBER = "(id|no|nr|num|number|index|idx)?"
 names_systems = _heading(
     "(system|design|scenario|alternative|policy|config|configuration|variant|option|benchmark)(id|name|no)?|name|variable"
 )
-names_measures = _heading("response|measure|metric|statistic|kpi|key|quantity|variable|output")
-holds_remarks = _heading("(remark|note|comment|unit)s?|status|description")
-holds_units = _heading("units?")
+names_measures = _heading("(response|measure|metric|statistic|kpi|key|quantity|variable|output|indicator)(name)?")
+holds_remarks = _heading("(remark|note|comment|unit)s?|.*(status|state|message|unit)|description|error|outcome")
+holds_units = _heading("(time|score|value)?units?")
 holds_values = _heading("values?|output|response|result|y")
-counts_replications = _heading(f"(rep|repl|replica|replicate|replication|run|trial|fork|(random|rng)?seed){_NUMBER}")
+counts_replications = _heading(
+    f"(n|i|id|sim|simulation)?(rep|repl|replica|replicate|replication|repetition|run|trial|fork){_NUMBER}|.*seed{_NUMBER}"
+)
+holds_seeds = _heading(f".*seed(set)?{_NUMBER}|rng")
+names_instances = _heading("(test|problem)?(instance|problem|case|dataset)(id|name|no|file)?")
+says_how_many_replications = _heading(
+    "(n|num|numberof)?(reps|replications|replicates|repetitions|runs|trials)(required|completed)?"
+)
 may_count_replications = _heading(f"(iter|iteration|batch|episode|experiment|sim|simulation|sample){_NUMBER}")
 is_one_replication = _heading(r"(rep|repl|replica|replicate|replication|run|trial|seed)\d+")
 tells_time = _heading(
@@ -34,13 +41,14 @@ counts_rows = _heading(
     f"|id|idx|index|row(id|names?)?|no|nr|num(ber)?|unnamed\\d+|column1|.*(id|index)"
     f"|(obs|observation|sample|iter|iteration|period|batch|customer|patient|entity|job|day|hour|week){_NUMBER}"
 )
+is_total_or_mean = _heading("(grand|sub)?totals?|sum|mean|average|avg|overall|all|summe|mittelwert|moyenne")
 is_centre = _heading("mean|average|avg|score")
 is_spread = _heading(
     "sd|std|stdev|stddev|standarddeviation|variance|var|se|sem|stderr|median|halfwidth|ci.*|scoreerror.*"
 )
 is_summary = _heading(
     "(grand|sub)?totals?|sum|mean|average|avg|median|min|minimum|max|maximum|count|n|overall|all"
-    "|sd|std|stdev|stddev|standarddeviation|variance|var|se|sem|stderr|halfwidth|ci(95)?|summe|mittelwert|moyenne"
+    "|sd|std|stdev|stddev|standarddeviation|variance|var|se|sem|stderr|halfwidth|(95)?ci(95)?|summe|mittelwert|moyenne"
 )
 
 _KINDS_OF_MEASURE = re.compile(
@@ -53,3 +61,20 @@ def kind_of_measure(heading: str) -> str:
     """The last word for a common measure in a heading, such as `wait` in `meanWaitingTime`."""
     words = _KINDS_OF_MEASURE.findall(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower())
     return re.sub(r"[\W_]", "", words[-1]).replace("z", "s") if words else ""
+
+
+_WORDS_OF_MEASURES = re.compile(
+    r"(?<![a-z])(mean|avg|average|sd|std|median|count|num|total|rate|ratio|time|length|accuracy|loss|arrivals|util)s?"
+    r"(?![a-z])"
+)
+
+
+def words_of_measure(heading: str) -> frozenset[str]:
+    """The words in a heading that say what was measured, or how it was summed up."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+    return frozenset([*_WORDS_OF_MEASURES.findall(spaced), kind_of_measure(heading)]) - {""}
+
+
+def are_numbered(names: Sequence[str]) -> bool:
+    """Whether headings differ only in their numbers, as `Rep 1` and `Rep 2` do."""
+    return len(names) > 1 and len({re.sub(r"\d+", "", name) for name in names}) == 1

@@ -35,9 +35,9 @@ class Layout:
 
 
 def clean_name(name: str) -> str:
-    """Without padding, invisible marks, or the exponent that a workbook's numbers are given."""
-    name = " ".join(unicodedata.normalize("NFC", name).replace("\ufeff", "").replace("\u200b", "").split())
-    return name.removesuffix("e0") if re.fullmatch(r"-?\d+\.\d+e0", name) else name
+    """On one line, and without padding or invisible marks."""
+    name = unicodedata.normalize("NFC", name.replace("\ufeff", "").replace("\u200b", ""))
+    return re.sub(r"\s*[\t\r\n]\s*", " ", name.strip())
 
 
 def _is_heading(cells: list[str]) -> bool:
@@ -84,19 +84,30 @@ def table_within(path: Path | str, sample: Sequence[Row]) -> slice:
     return slice(main.start - 1 - has_units, main.stop)
 
 
-def find_layout(path: Path | str, sample: Sequence[Row], has_header: bool | None, notify: Notify) -> Layout:
-    width = max((len(cells) for _, cells in sample), default=0)
+def numeric_columns(table: Sequence[Sequence[str]], width: int) -> list[int]:
+    """The columns in which at least half of the cells that are not missing are numbers."""
+    numeric = []
+    for column in range(width):
+        cells = [row[column].strip() for row in table if column < len(row)]
+        if 0 < sum(map(is_number, cells)) >= sum(not MISSING.fullmatch(cell) for cell in cells) / 2:
+            numeric.append(column)
+    return numeric
+
+
+def require_few_columns(path: Path | str, width: int) -> None:
     if width > limits.SYSTEMS + 10:
         raise InputError(
             f"{path}: {width:,} columns is over the limit of {limits.SYSTEMS:,}; a system is a column, not a row"
         )
+
+
+def find_layout(path: Path | str, sample: Sequence[Row], has_header: bool | None, notify: Notify) -> Layout:
+    """Where the data start in the `sample` of rows, and the names above them. `has_header` is None if unsaid."""
+    width = max((len(cells) for _, cells in sample), default=0)
+    require_few_columns(path, width)
     table = [[cell.strip() for cell in cells] + [""] * (width - len(cells)) for _, cells in sample]
-    numbers = [[is_number(cell) for cell in row] for row in table]
-    numeric = [
-        column
-        for column in range(width)
-        if 0 < sum(row[column] for row in numbers) >= sum(not MISSING.fullmatch(row[column]) for row in table) / 2
-    ]
+    numbers = [[is_number(cell) for cell in row] for row in table[:_PREAMBLE]]
+    numeric = numeric_columns(table, width)
     if not numeric:
         example = f"; row {sample[-1][0]} reads {', '.join(table[-1])[:60]!r}" if sample else ""
         raise InputError(f"{path}: no column holds numbers{example}")
@@ -108,6 +119,8 @@ def find_layout(path: Path | str, sample: Sequence[Row], has_header: bool | None
     header = above[-1] if above else None
     if len(above) > 1 and _is_units(table[above[-1]], numeric):
         header = above[-2]
+    if header is None and has_header and first and sum(map(bool, table[first - 1])) > 1:
+        header = first - 1
     if header is None and (has_header or (has_header is None and _is_numeric_header(table[first:], numeric))):
         if has_header is None:
             notify(
@@ -123,13 +136,15 @@ def find_layout(path: Path | str, sample: Sequence[Row], has_header: bool | None
     if header is None:
         return Layout(None, max((len(cells) for _, cells in sample[first : first + 1]), default=0), numeric, first)
     names = [clean_name(cell) for cell in sample[header][1]]
-    if names[0].startswith(("#", "%")) and names[0][1:].isalnum():
-        names[0] = names[0][1:]  # a comment mark, with no space after it
+    if has_header is None and names[0].startswith(("#", "%")) and names[0][1:].isalpha():
+        notify(f"{path}: '{names[0]}' was read as a comment mark and a name; if it is all a name, give --header")
+        names[0] = names[0][1:]
     if all(len(cells) == len(names) + 1 and cells[-1].strip() for _, cells in sample[first:]) and _counts_rows(
         table[first:]
     ):
         names.insert(0, "")  # R leaves the row names without a heading
-    units = table[above[-1]] if above and header != above[-1] and holds_units(table[above[-1]]) else ()
+    units: Sequence[str] = table[above[-1]] if above and header != above[-1] else ()
+    units = [cell if _is_unit(cell) else "" for cell in units]
     return Layout(names, len(names), [column for column in numeric if column < len(names)], first, units)
 
 
@@ -171,7 +186,7 @@ def holds_units(cells: list[str]) -> bool:
 
 def _is_units(row: list[str], numeric: list[int]) -> bool:
     cells = [row[column] for column in numeric if row[column]]
-    return all(map(_is_unit, cells)) or len(set(cells)) < len(cells)
+    return any(map(is_known_unit, cells)) or all(map(_is_unit, cells)) or len(set(cells)) < len(cells)
 
 
 def _is_numeric_header(table: list[list[str]], numeric: list[int]) -> bool:

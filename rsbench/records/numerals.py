@@ -19,6 +19,12 @@ _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(\D|$))")
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
 
 
+class Figure(str):
+    """The text of a cell that holds a true number, so that 1.234 can never be taken for a group of thousands."""
+
+    __slots__ = ()
+
+
 def _tidy(text: str) -> str:
     return _SPACED_THOUSANDS.sub("", text.strip().removeprefix("'").replace("−", "-"))
 
@@ -44,7 +50,7 @@ class Notation:
     def detect(cls, cells: Iterable[str], delimiter: str | None, given: str | None) -> "Notation":
         if given:
             return cls(given, groups=True)
-        texts = [_tidy(cell) for cell in cells]
+        texts = [_tidy(cell) for cell in cells if not isinstance(cell, Figure)]
         telling = [(marks[0], text) for text in texts if len(marks := _marks(text)) == 1]
         if not telling:
             commas = delimiter == ";" and sum("," in text for text in texts) > 0.8 * sum(map(bool, texts))
@@ -54,6 +60,8 @@ class Notation:
 
     def read(self, text: str) -> float:
         """The number, or NaN for a blank. ValueError says why the text is not one."""
+        if isinstance(text, Figure):
+            return Notation(groups=True).read(str(text))
         text = _tidy(text)
         if not text:
             return math.nan

@@ -19,11 +19,16 @@ def _joined(value: Any) -> Any:
 
 def _conditions(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return [f"{column}={wanted}" for column, wanted in value.items()]
+        return [f"{column}={one}" for column, wanted in value.items() for one in _wanted_texts(wanted)]
     conditions = [str(one) for one in (value if isinstance(value, list | tuple) else [value])]
-    if not all("=" in one for one in conditions):
-        raise ValueError("expected COLUMN=VALUE")
+    if not all(re.search("[=<>]", one) for one in conditions):
+        raise ValueError("expected COLUMN=VALUE, or a comparison with !=, <, <=, > or >=")
     return conditions
+
+
+def _wanted_texts(wanted: Any) -> list[str]:
+    values = wanted if isinstance(wanted, list | tuple) else [wanted]
+    return ["" if one is None else str(one) for one in values]
 
 
 def _statistic(value: Any) -> str:
@@ -40,6 +45,9 @@ def percentile_of(statistic: str | None) -> float | None:
 Statistic = Annotated[str, BeforeValidator(_statistic)]
 _Weight = Literal["time", "row"]
 _Missing = Literal["error", "skip"]
+_Take = Literal["mean", "last"]
+_Hidden = Literal["use", "skip"]
+_Names = Annotated[list[str], BeforeValidator(_names)]
 
 
 class FileOptions(Parameters):
@@ -47,14 +55,12 @@ class FileOptions(Parameters):
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    columns: Annotated[list[str], BeforeValidator(_names)] | None = Field(
-        None, description="The columns of values, by name or number."
-    )
+    columns: _Names | None = Field(None, description="The columns of values, by name, number or range such as 2-9.")
     by: Annotated[str, BeforeValidator(_joined)] | None = Field(
         None, description="The column that names each row's system, or several that do so together."
     )
     where: Annotated[list[str], BeforeValidator(_conditions)] | None = Field(
-        None, description="COLUMN=VALUE: keep only such rows. Two values for one column keep both."
+        None, description="Keep only such rows: COLUMN=VALUE, COLUMN= for blanks, or a comparison such as wait>0."
     )
     replication: str | None = Field(None, description="The column that names each row's replication.")
     clock: str | None = Field(None, description="The column of times.")
@@ -75,3 +81,21 @@ class FileOptions(Parameters):
     ) = Field(None, description="The decimal mark.")
     encoding: str | None = Field(None, description="Such as cp1250, if it is not Unicode or cp1252.")
     sheet: str | None = Field(None, description="The worksheet of an xlsx file.")
+    take: Annotated[_Take, spelled(_Take, final="last")] | None = Field(
+        None, description="What stands for a replication of many rows: their mean, or the last."
+    )
+    other_measures: _Names | None = Field(None, description="The columns to report beside the one that is compared.")
+    measures_in: str | None = Field(
+        None, description="NAMES,VALUES: the columns that say which measure a row holds, and its value."
+    )
+    hidden: Annotated[_Hidden, spelled(_Hidden)] | None = Field(
+        None, description="Whether to use or skip the rows and columns that a workbook hides."
+    )
+    comments: bool | None = Field(None, description="Whether a line that starts with '# ', '% ' or '// ' is a comment.")
+
+    def adding(self, flags: Mapping[str, Any]) -> "FileOptions":
+        """These options with more `flags`, which replace their namesakes. Conditions in `where` add up."""
+        update = dict(flags)
+        if self.where and "where" in flags:
+            update["where"] = list(dict.fromkeys([*self.where, *flags["where"]]))
+        return self.model_copy(update=update)

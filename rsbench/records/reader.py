@@ -1,29 +1,29 @@
-"""A table as a record for each system, with a sentence on how it was understood."""
+"""A table as a record for each system. Flags are proposed, the strict reader follows them, and guesses are noted."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from rsbench.arrays import Floats
-from rsbench.doubt import Doubt
 from rsbench.errors import InputError
-from rsbench.records import comparability
+from rsbench.records.advice import Adviser
+from rsbench.records.cells import as_measure
+from rsbench.records.commands import Phrase, as_command
 from rsbench.records.cutting import Cutter
-from rsbench.records.factors import other_factors
+from rsbench.records.factors import mixed_factors
 from rsbench.records.files import read_table
 from rsbench.records.options import FileOptions
+from rsbench.records.proposal import Proposal, Proposer, joined_names
+from rsbench.records.questions import Offer, Unclear
+from rsbench.records.reading import Reading
 from rsbench.records.record import Record
-from rsbench.records.roles import Roles
+from rsbench.records.reshaping import reshaped
+from rsbench.records.roles import Role
+from rsbench.records.shapes import propose_shape
+from rsbench.records.sureness import guesses_in
 from rsbench.records.table import Column, Notify, Table
 
-
-@dataclass
-class Reading:
-    records: list[Record]
-    read_as: str
-    doubts: list[Doubt] = field(default_factory=list)
+__all__ = ["Reading", "read_recorded", "read_records"]
 
 
 def read_recorded(path: Path, options: FileOptions, notify: Notify, one_series: bool = False) -> dict[str, Floats]:
@@ -33,93 +33,132 @@ def read_recorded(path: Path, options: FileOptions, notify: Notify, one_series: 
 
 
 def read_records(
-    table: Table, options: FileOptions, notify: Notify, one_series: bool = False, wanted: str | None = None
+    table: Table,
+    options: FileOptions,
+    notify: Notify,
+    one_series: bool = False,
+    wanted: str | None = None,
+    phrase: Phrase | None = None,
+    needs_rivals: bool = False,
+    needed: Sequence[str] = (),
 ) -> Reading:
-    roles = Roles(table, options, one_series, wanted)
-    values = [_numbers(table, column) for column in roles.values]
-    table.require_numbers(values)
-    for column in roles.others + [roles.clock] * bool(roles.clock and not options.clock and options.weight != "time"):
-        if column and not options.columns:
-            why = "holds text" if column.is_text else "looks like an index, a time or a setting"
-            notify(f"{table.source}: left out '{column.name}', which {why}; --columns chooses the columns")
-    cutter = Cutter(roles, notify)
-    if roles.by:
-        order = np.argsort(roles.systems, kind="stable")
-        groups = np.split(order, np.cumsum(np.bincount(roles.systems))[:-1])
-        records = [cutter.record(_name(roles.by, rows[0]), values[0], rows) for rows in groups]
-        for record, rows in zip(records, groups, strict=True):
-            if len(rows) < min(10, len(order) / len(groups) / 10):
-                notify(f"{table.source}, row {table.rows[rows[0]]}: '{record.name}' has few rows; is it misspelt?")
+    """The table's records, or else an error that says how to get them.
+
+    Parameters
+    ----------
+    options
+        What the user has said. The rest is proposed from the table.
+    notify
+        Is told of whatever is left out.
+    one_series, wanted
+        The table holds one system or, if a column names it, the one called `wanted` among others.
+    phrase
+        Writes options as the user would give them. By default they are bare flags.
+    needs_rivals
+        A single system is an error.
+    needed
+        Other measures that must be read, such as those that a constraint limits.
+    """
+    reader = _Reader(table, one_series, wanted, phrase or as_command(), needs_rivals, needed)
+    try:
+        return reader.read(options, notify)
+    except Unclear as question:
+        adviser = Adviser(lambda tried: reader.read(tried, lambda notice: None), reader.phrase, len(table))
+        raise InputError(adviser.message(table.source, question, options)) from None
+
+
+@dataclass
+class _Reader:
+    table: Table
+    one_series: bool
+    wanted: str | None
+    phrase: Phrase
+    needs_rivals: bool
+    needed: Sequence[str]
+
+    def read(self, given: FileOptions, notify: Notify) -> Reading:
+        options = given.adding(propose_shape(self.table, given, self.one_series))
+        table = reshaped(self.table, options, notify)
+        proposal = Proposer(table, options, self.one_series, self.wanted, self.needed).propose()
+        is_long = self.one_series or (table.known is not None and len(proposal.values) == 1)
+        cutter = Cutter(table, proposal.options, notify, is_long)
+        records = cutter.records()
+        _require_measures(proposal, records)
+        if self.needs_rivals and len(records) == 1:
+            raise _only_one_system(proposal)
+        if not given.columns and table.known is None:
+            _say_what_is_left_out(proposal, given, notify)
+        values = [as_measure(table, column) for column in proposal.values[:1] if column.is_text] or proposal.values
+        factors = mixed_factors(proposal.survey, values, proposal.taken)
+        guesses = guesses_in(proposal, given, records, self.one_series)
+        sentence = _sentence(proposal, cutter)
+        return Reading(records, sentence, table.source, given, proposal.options, guesses, factors, self.phrase)
+
+
+def _require_measures(proposal: Proposal, records: list[Record]) -> None:
+    for column in proposal.needed:
+        if records[0].measure not in (None, column.name) and column.name not in records[0].measures:
+            raise InputError(
+                f"{proposal.survey.table.source}: '{column.name}' and '{records[0].measure}' are blank in different "
+                f"rows. Keep the rows that have both, with --where '{column.name}!=' --where '{records[0].measure}!='"
+            )
+
+
+def _only_one_system(proposal: Proposal) -> Unclear:
+    survey = proposal.survey
+    what = f"this is {survey.table.known.name} for one system" if survey.table.known else "it was read as one system"
+    if survey.replication is not None:
+        what += f", with {survey.runs.max() + 1:,} replications"
+    free = [column for column in survey.table.columns if column not in proposal.values]
+    settings = [column for column in free if survey.role(column) == Role.FACTOR]
+    few = [one for one in free if survey.role(one) == Role.TEXT and len(one.levels) <= len(survey.table) / 2]
+    offers = [Offer({"by": joined_names(by)}) for by in (settings, *([one] for one in settings + few)) if by]
+    problem = (
+        f"{what}, and a choice needs from 2 systems upwards. Name their column with --by or their columns with "
+        "--columns, or give a file for each"
+    )
+    return Unclear(problem, offers, survey.described())
+
+
+def _say_what_is_left_out(proposal: Proposal, given: FileOptions, notify: Notify) -> None:
+    survey, options = proposal.survey, proposal.options
+    used = {*survey.by, *proposal.values, survey.replication}
+    if given.clock or options.weight == "time":
+        used.add(proposal.clock)
+    for column in survey.table.columns:
+        if column not in used and not column.is_empty and column.name not in (options.other_measures or []):
+            role = survey.role(column).value
+            notify(f"{survey.table.source}: left out '{column.name}' ({role}); --columns chooses the columns")
+
+
+def _quoted(columns: list[Column]) -> str:
+    names = ", ".join(f"'{column.name}'" for column in columns[:8])
+    return names if len(columns) <= 8 else f"{names}, ..."
+
+
+def _sentence(proposal: Proposal, cutter: Cutter) -> str:
+    options, survey = proposal.options, proposal.survey
+    parts = [f"the format is {survey.table.known.name}"] if survey.table.known else []
+    if survey.by:
+        parts.append(f"systems are named by {_quoted(survey.by)}")
+    if cutter.is_long:
+        parts.append(f"values are in {_quoted(proposal.values)}")
     else:
-        names = [column.name for column in values]
-        if twice := next((name for name in names if names.count(name) > 1), None):
-            raise InputError(f"{table.source}: two columns are called '{twice}'; give each system its own name")
-        records = [cutter.record(column.name, column, slice(None)) for column in values]
-    if any(cutter.skipped.values()):
-        counts = ", ".join(
-            f"{count:,} in {name}" if not one_series else f"{count:,}" for name, count in cutter.skipped.items()
-        )
-        notify(f"{table.source}: skipped rows that have no value: {counts}")
-    doubts = [*other_factors(roles, values), *_incomparable(roles, records, cutter.skipped)]
-    return Reading(records, _sentence(roles, cutter), doubts)
-
-
-def _incomparable(roles: Roles, records: list[Record], skipped: dict[str, int]) -> Iterator[Doubt]:
-    source = roles.table.source
-    if not (roles.by or roles.options.columns):
-        yield from comparability.of_different_measures(source, [record.name for record in records])
-    for record in [one for one in records if one.name == roles.wanted] or records:
-        name, lost = source if roles.one_series and not roles.by else f"'{record.name}'", skipped[record.name]
-        yield from comparability.of_codes(name, record.values)
-        if lost and record.replications is not None and len(np.unique(record.replications)) == len(record.values):
-            yield from comparability.of_lost_replications(name, len(record.values), lost)
-
-
-def _numbers(table: Table, column: Column) -> Column:
-    """True and false count as 1 and 0, and numbers that were kept as text are read now."""
-    if column.is_time:
-        raise InputError(f"{table.source}: '{column.name}' holds dates, which are no measure")
-    if column.labels is None:
-        return column
-    numbers = np.full(len(column.labels) + 1, np.nan)
-    for code, label in enumerate(column.labels):
-        try:
-            numbers[code] = float({"true": "1", "false": "0"}.get(label.lower(), label))
-        except ValueError:
-            if (rows := table.rows[column.values == code]).size:
-                raise table.error(int(rows[0]), column, label, "text among numbers") from None
-    return Column(column.name, numbers[np.nan_to_num(column.values, nan=-1).astype(np.int64)])
-
-
-def _name(by: list[Column], row: int) -> str:
-    if len(by) == 1:
-        return by[0].text(by[0].values[row])
-    return ", ".join(f"{column.name}={column.text(column.values[row])}" for column in by)
-
-
-def _sentence(roles: Roles, cutter: Cutter) -> str:
-    def quoted(columns: list[Column]) -> str:
-        return ", ".join(f"'{column.name}'" for column in columns[:8]) + ", ..." * (len(columns) > 8)
-
-    options = roles.options
-    if roles.by:
-        parts = [f"systems are named by {quoted(roles.by)}", f"values are in {quoted(roles.values)}"]
-    elif roles.one_series:
-        parts = [f"values are in {quoted(roles.values)}"]
-    else:
-        parts = [f"the systems are the {'rows' if options.transpose else 'columns'} {quoted(roles.values)}"]
+        parts.append(f"the systems are the {'rows' if options.transpose else 'columns'} {_quoted(proposal.values)}")
     if options.where:
         parts.append(f"only rows with {', '.join(options.where)} are kept")
-    if roles.replication:
-        parts.append(f"'{roles.replication.name}' gives the replications")
-    elif roles.clock and cutter.replications is not None:
-        parts.append(f"a replication begins wherever '{roles.clock.name}' starts again")
+    if survey.replication:
+        parts.append(f"'{survey.replication.name}' gives the replications")
+    elif proposal.clock and cutter.replications is not None:
+        parts.append(f"a replication begins wherever '{proposal.clock.name}' starts again")
+    elif options.independent:
+        parts.append("the rows are independent replications")
     else:
-        parts.append(
-            "the rows are independent replications"
-            if options.independent
-            else "the rows are in order, and may be correlated"
-        )
-    by_time = options.weight == "time" and roles.clock
-    parts.append(f"a value holds until the next '{by_time.name}'" if by_time else "each row counts once")
+        parts.append("the rows are in order, and may be correlated")
+    if options.take == "last":
+        parts.append("each replication's last value counts")
+    elif options.weight == "time" and proposal.clock:
+        parts.append(f"a value holds until the next '{proposal.clock.name}'")
+    else:
+        parts.append("each row counts once")
     return "; ".join(parts)

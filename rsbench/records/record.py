@@ -32,6 +32,12 @@ class Record:
         The name of the column that `values` came from, unless that column is the system itself.
     measures : dict
         The table's other measures, each with a value for every one of `values`.
+    skipped : int
+        How many of its rows had no value.
+    instances : dict, optional
+        If its replications are problem instances, the name of each by its number in `replications`.
+    finals : ndarray, optional
+        Each replication's last value, where the rows are steps and the user has not said what to take.
     """
 
     name: str
@@ -43,6 +49,9 @@ class Record:
     design: Design = field(default_factory=dict)
     measure: str | None = None
     measures: dict[str, Floats] = field(default_factory=dict)
+    skipped: int = 0
+    instances: dict[float, str] | None = None
+    finals: Floats | None = None
 
     def sample(self, warmup: int | None, by_time: bool) -> Sample:
         """The evidence in the rows.
@@ -50,6 +59,8 @@ class Record:
         `warmup` rows are dropped from each replication, and None means that the user has not said how many.
         With `by_time`, each value is weighed by the time until the next row.
         """
+        if self.options.take == "last":  # only the last rows were kept
+            warmup, by_time = 0, False
         if self.replications is None or not len(self.values):
             return self._run(slice(None), warmup, by_time)
         codes = codes_of(self.replications)

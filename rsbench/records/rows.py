@@ -1,19 +1,23 @@
 """A text file or a workbook as rows of text, numbered as an editor or a spreadsheet numbers them."""
 
+import contextlib
 import csv
 import itertools
 import re
 from collections import Counter
 from collections.abc import Generator, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from rsbench.errors import InputError
 from rsbench.inputs.text import MIXED, detect_encoding, open_text
+from rsbench.records import headings
 from rsbench.records.numerals import is_number
 from rsbench.records.options import FileOptions
-from rsbench.records.table import Notify
-from rsbench.records.workbooks import workbook_rows
+from rsbench.records.stated_units import number_and_unit
+from rsbench.records.table import MISSING, Notify
+from rsbench.records.workbooks import Marks, read_marks, workbook_rows
 
 Row = tuple[int, list[str]]
 _LONGEST_LINE = 1 << 20
@@ -26,7 +30,16 @@ _FENCE = re.compile(r"^[ \t]*(```|~~~)", re.MULTILINE)
 
 @dataclass
 class Sheet:
-    """A workbook, or a text file with its delimiter."""
+    """A workbook, or a text file with its delimiter.
+
+    Attributes
+    ----------
+    comments : bool, optional
+        Whether every line with a comment mark is a comment, or none is. If that is unsaid, such a line is a row where
+        it is laid out as one: `named_width` cells, of which the first is a name.
+    comment_lines : set
+        The numbers of the lines that have been passed over as comments.
+    """
 
     path: Path
     source: str
@@ -35,15 +48,36 @@ class Sheet:
     name: str | None = None
     first_line: int = 1  # those before it are Excel's hint, or lie outside a Markdown fence
     fenced: bool = False
+    comments: bool | None = None
+    named_width: int = 0
+    comment_lines: set[int] = field(default_factory=set)
+    marks: Marks = field(default_factory=Marks)
+    skips_hidden: bool = False
 
     @property
     def rows(self) -> Generator[Row, None, None]:
         """Without the blank ones and the comments."""
         if self.delimiter is None:
-            yield from workbook_rows(self.path, self.source, self.name)
+            rows = workbook_rows(self.path, self.source, self.name, self.marks)
+            with contextlib.closing(rows):
+                yield from self._visible(rows) if self.skips_hidden else rows
         else:
             for number, text in self.blocks(self.first_line, 1 << 16):
                 yield from self.parse(number, text.split("\n"))
+
+    @cached_property
+    def first_cells(self) -> list[str]:
+        """The start of the first row, by which a simulator's file is known."""
+        if self.delimiter is None:
+            with contextlib.closing(self.rows) as rows:
+                return next(rows, (0, []))[1]
+        with open_text(self.path, self.encoding) as file:
+            return next(csv.reader([file.readline(1 << 16)], delimiter=self.delimiter), [])
+
+    def _visible(self, rows: Iterable[Row]) -> Iterator[Row]:
+        for number, cells in rows:
+            if number not in self.marks.hidden_rows:
+                yield number, ["" if place in self.marks.hidden_columns else cell for place, cell in enumerate(cells)]
 
     def blocks(self, first: int, size: int = _BLOCK) -> Iterator[tuple[int, str]]:
         """Whole lines from `first` on, with the number of each block's first. No block ends inside quotation marks."""
@@ -67,19 +101,52 @@ class Sheet:
                 first += text.count("\n")
 
     def parse(self, first: int, lines: Iterable[str]) -> Iterator[Row]:
-        marked = ("#", "%", "/", "|")
-        kept = ("\n" if line.startswith(marked) and self._is_comment(line) else line + "\n" for line in lines)
-        reader = csv.reader(kept, delimiter=self.delimiter or ",", skipinitialspace=True)
+        """The rows in `lines`, of which the first has the number `first`. A row has the number of its last line."""
+        ended = first - 1  # the last line of the latest row
+        exhausted = False
+
+        def without_comments() -> Iterator[str]:
+            nonlocal exhausted
+            for number, line in enumerate(lines, first):
+                if line.startswith(("#", "%", "/", "|")) and number == ended + 1 and self._is_comment(line):
+                    self.comment_lines.add(number)
+                    yield "\n"
+                else:
+                    yield line + "\n"
+            exhausted = True
+
+        reader = csv.reader(without_comments(), delimiter=self.delimiter or ",", skipinitialspace=True)
         try:
             for cells in reader:
+                began, ended = ended + 1, first - 1 + reader.line_num
+                if exhausted or (ended > began and self._holds_rows(cells)):
+                    raise InputError(
+                        f"{self.source}, row {began}: a quotation mark is left open, and would swallow the rows below"
+                    )
                 if cells and (cells[0].strip() or any(map(str.strip, cells))):
-                    yield first - 1 + reader.line_num, cells
+                    yield ended, cells
         except csv.Error as error:
-            row = first - 1 + reader.line_num
-            raise InputError(f"{self.source}, row {row}: {error}; is a quotation mark left open?") from None
+            raise InputError(f"{self.source}, row {ended + 1}: {error}; is a quotation mark left open?") from None
+
+    def _holds_rows(self, cells: list[str]) -> bool:
+        """Whether a cell of several lines has one that is laid out as a row, as when two stray marks pair up."""
+        for cell in cells:
+            for line in cell.split("\n") if "\n" in cell else ():
+                parts = line.split(self.delimiter)
+                if len(parts) >= max(2, len(cells) - 1) and any(map(is_number, parts)):
+                    return True
+        return False
 
     def _is_comment(self, line: str) -> bool:
-        return bool(_COMMENT.match(line)) and not line.startswith(("#\t", "%\t"))
+        if not _COMMENT.match(line) or line.startswith(("#\t", "%\t")):
+            return False
+        if line.startswith("|"):
+            return True
+        if self.comments is not None:
+            return self.comments
+        cells = _cells(line, self.delimiter or ",")
+        has_value = any(is_number(cell) or MISSING.fullmatch(cell) or number_and_unit(cell) for cell in cells[1:])
+        return not (has_value and len(cells) >= self.named_width > 1)
 
     def comments_above(self, row: int) -> list[Row]:
         """The comment lines before a row, without their marks: one may hold the names."""
@@ -88,7 +155,8 @@ class Sheet:
         with open_text(self.path, self.encoding) as file:
             lines = list(enumerate(itertools.islice(file, row - 1), 1))
         comments = [(number, line.lstrip("#%/").strip()) for number, line in lines if self._is_comment(line)]
-        return [one for number, text in comments[-5:] for one in self.parse(number, [text])]
+        comments = [(number, text) for number, text in comments[-5:] if text.count('"') % 2 == 0]
+        return [one for number, text in comments for one in self.parse(number, [text])]
 
 
 def open_sheet(path: Path, options: FileOptions, one_series: bool, notify: Notify, source: str = "") -> Sheet:
@@ -96,7 +164,8 @@ def open_sheet(path: Path, options: FileOptions, one_series: bool, notify: Notif
     with path.open("rb") as file:
         magic = file.read(4)
     if magic == b"PK\x03\x04":
-        return Sheet(path, source, name=options.sheet)
+        marks = read_marks(path, source, options.sheet)
+        return Sheet(path, source, name=options.sheet, marks=marks, skips_hidden=options.hidden == "skip")
     if magic == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{source}: an old or encrypted Excel file; save it as xlsx or CSV")
     encoding = options.encoding or detect_encoding(path)
@@ -106,11 +175,33 @@ def open_sheet(path: Path, options: FileOptions, one_series: bool, notify: Notif
         notify(f"{source} is not UTF-8, so it was read as Windows' cp1252; if names look wrong, give --encoding")
     fence = next((place + 1 for place, line in enumerate(lines[:50]) if _FENCE.match(line)), 0)
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):  # Excel's hint
-        return Sheet(path, source, declared[1], encoding, first_line=2)
+        width = _named_width(lines[1:], declared[1])
+        return Sheet(path, source, declared[1], encoding, first_line=2, comments=options.comments, named_width=width)
     lines = lines[max(fence, (options.header_row or 1) - 1) :]
     lines = list(itertools.takewhile(lambda line: not _FENCE.match(line), lines)) if fence else lines
-    delimiter = _find_delimiter(_body(lines)[:200], one_series or options.decimal == ",")
-    return Sheet(path, source, delimiter, encoding, first_line=fence + 1, fenced=bool(fence))
+    lines = _body(lines)
+    delimiter = _find_delimiter(lines[:200], one_series or options.decimal == ",")
+    sheet = Sheet(path, source, delimiter, encoding, first_line=fence + 1, fenced=bool(fence))
+    sheet.comments, sheet.named_width = options.comments, _named_width(lines, delimiter)
+    return sheet
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return [cell.strip() for cell in _QUOTED.sub("q", line).split(delimiter)]
+
+
+def _named_width(lines: list[str], delimiter: str) -> int:
+    """How many cells a row has, if rows start with a name; otherwise 0. Among spaces, a name cannot hold one."""
+    rows = [_cells(line.lstrip("#%/"), delimiter) for line in lines[-200:]]
+    rows = [cells for cells in rows if any(map(is_number, cells))]
+    if delimiter == " " or not rows:
+        return 0
+    marked = sum(bool(_COMMENT.match(line)) for line in lines[-200:])
+    named = sum(not is_number(cells[0]) for cells in rows)
+    header = _cells(lines[0], delimiter)[0]
+    if named < len(rows) / 2 and not (marked and headings.names_systems(header)):
+        return 0
+    return Counter(map(len, rows)).most_common(1)[0][0]
 
 
 def _body(lines: list[str]) -> list[str]:
@@ -129,7 +220,8 @@ def _body(lines: list[str]) -> list[str]:
 
 def _find_delimiter(lines: list[str], commas_may_be_decimal: bool) -> str:
     """A tab, semicolon or bar outranks a comma, which may be a decimal mark."""
-    lines = [_QUOTED.sub("q", line) for line in lines if line.strip() and not _COMMENT.match(line)]
+    lines = [_QUOTED.sub("q", line) for line in lines if line.strip()]
+    lines = [line for line in lines if not _COMMENT.match(line)] or lines
     for delimiter in "\t;|":
         if sum(delimiter in line.strip(" ") for line in lines) > max(1, len(lines) // 10) or (
             lines and all(delimiter in line for line in lines)

@@ -6,49 +6,107 @@ to pandas' parser a block at a time, and any block that is not plainly clean is 
 
 import contextlib
 import itertools
+import re
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rsbench.errors import InputError
-from rsbench.records import headings
-from rsbench.records.cells import ColumnBuilder
-from rsbench.records.clean_blocks import clean_columns
-from rsbench.records.layout import Layout, clean_name, find_layout, holds_units, table_within
+from rsbench.records.cells import ColumnBuilder, keeps_its_spelling, may_be_names, without_units
+from rsbench.records.clean_blocks import Texts, clean_columns
+from rsbench.records.layout import (
+    Layout,
+    clean_name,
+    find_layout,
+    holds_units,
+    numeric_columns,
+    require_few_columns,
+    table_within,
+)
 from rsbench.records.numerals import Notation, is_number
 from rsbench.records.options import FileOptions
 from rsbench.records.rows import Row, Sheet
-from rsbench.records.table import MISSING, Notify, Table
+from rsbench.records.stated_units import unit_of_cells
+from rsbench.records.table import MISSING, Guess, Notify, Table
 
 _HEAD_ROWS, _HEAD_CELLS = 2000, 20_000  # in which the table is looked for
 QUICK_FROM = 1 << 20  # characters; fewer are read with care in less time than pandas takes to import
 _SAMPLE_CELLS, _STRETCH = 5000, 500
+_MOST_WITH_UNITS = 500  # columns, in which units are looked for
+_RULE = re.compile(r"[-=+ ]{4,}")  # a line drawn under a header
 
 
 def read_sheet(sheet: Sheet, options: FileOptions, notify: Notify) -> Table:
+    """The sheet's table. `notify` is told of every row that is left out."""
     with contextlib.closing(sheet.rows) as rows:
-        layout, sample = _find_table(sheet, _head(rows, options.header_row or 0), options, notify)
-    texts = _text_columns(layout, sample, options)
+        head = _head(rows, options.header_row or 0)
+    units = _units_in_cells(head)
+    layout, sample = _find_table(sheet, _without_units(head, units), options, notify)
+    written = dict(head)
+    texts = _text_columns(layout, [written[number] for number, _ in sample], units, options)
     numbers = (cell for _, cells in sample for column, cell in enumerate(cells) if column not in texts)
     notation = Notation.detect(numbers, sheet.delimiter, options.decimal)
     if notation.assumed:
         notify(f"{sheet.source}: its commas were read as decimal marks; if they group thousands, give --decimal point")
-    body = _Body([ColumnBuilder(layout.name(column), column in texts, notation) for column in range(layout.width)])
-    first = sample[0][0]
-    if sheet.delimiter is None:
-        with contextlib.closing(sheet.rows) as rows:
-            body.add_rows(itertools.dropwhile(lambda row: row[0] < first, rows))
-    else:
-        first -= "".join(sample[0][1]).count("\n")  # a row has the number of its last line
-        for number, text in sheet.blocks(first):
-            if not (len(text) >= QUICK_FROM and body.add_clean_block(number, text, sheet.delimiter, notation.mark)):
-                body.add_rows(sheet.parse(number, text.split("\n")))
-    columns = [builder.column() for builder in body.builders]
+    builders = [
+        ColumnBuilder(layout.name(column), column in texts, notation, units.get(column, ""))
+        for column in range(layout.width)
+    ]
+    body = _Body(builders)
+    body.add_sheet(sheet, sample[0], notation.mark)
+    columns = [builder.column() for builder in builders]
     for column, unit in zip(columns, layout.units, strict=False):
-        column.unit = unit
-    return Table(sheet.source, columns, np.frombuffer(body.rows, np.int64), body.overlong)
+        column.unit = column.unit or unit
+    table = Table(sheet.source, columns, np.frombuffer(body.rows, np.int64), body.overlong)
+    _say_what_is_not_seen(sheet, table, options, notify)
+    return table
+
+
+def _say_what_is_not_seen(sheet: Sheet, table: Table, options: FileOptions, notify: Notify) -> None:
+    """Comments among the rows, and what a workbook hides or merges."""
+    first, last = int(table.rows[0]), int(table.rows[-1])
+    comments = sorted(line for line in sheet.comment_lines if line >= first - 1)
+    if sheet.named_width == 0 and comments and comments[0] == first - 1:
+        comments = comments[1:]  # the names, or a remark over the table
+    if comments and not options.comments and sheet.delimiter != "|":
+        notify(f"{sheet.source}: left out {_some_rows(comments)} as comments; if they are not, give --no-comments")
+    if merged := sorted(row for row in sheet.marks.merged if first <= row <= last):
+        notify(f"{sheet.source}: a merged cell stands in each of its rows, from {_some_rows(merged)}")
+    hidden = sorted(sheet.marks.hidden_rows.intersection(table.rows.tolist()))
+    if options.hidden is None:
+        for place, column in enumerate(table.columns):
+            column.hidden = place in sheet.marks.hidden_columns
+        if hidden:
+            reason = f"the workbook hides {_some_rows(hidden)}, which were used (--hidden skip leaves them out)"
+            table.guesses.append(Guess(reason, {"hidden": "use"}))
+
+
+def _some_rows(rows: Sequence[int]) -> str:
+    if len(rows) == 1:
+        return f"row {rows[0]}"
+    listed = ", ".join(map(str, rows[:3]))
+    return f"rows {listed}" if len(rows) <= 3 else f"rows {listed} and {len(rows) - 3:,} more"
+
+
+def _units_in_cells(head: Sequence[Row]) -> dict[int, str]:
+    """The unit of each column whose cells are numbers with units."""
+    rows = [cells for _, cells in head[-100:]]
+    columns = itertools.islice(itertools.zip_longest(*rows, fillvalue=""), _MOST_WITH_UNITS)
+    units = {place: unit_of_cells(cells) for place, cells in enumerate(columns)}
+    for place in [place for place, unit in units.items() if unit]:  # the first in the file sets the standard
+        units[place] = unit_of_cells([cells[place] for _, cells in head if place < len(cells)])
+    return {place: unit for place, unit in units.items() if unit}
+
+
+def _without_units(head: list[Row], units: Mapping[int, str]) -> list[Row]:
+    if not units:
+        return head
+    return [
+        (number, [without_units([cell])[0] if place in units else cell for place, cell in enumerate(cells)])
+        for number, cells in head
+    ]
 
 
 def _head(rows: Iterable[Row], first: int) -> list[Row]:
@@ -65,42 +123,61 @@ def _find_table(sheet: Sheet, head: list[Row], options: FileOptions, notify: Not
     """The layout, and the first rows of data."""
     if sheet.delimiter == " ":  # spaces at the end of a line make no cell
         head = [(number, cells if cells[-1] else cells[:-1]) for number, cells in head]
-    has_header = options.header
     if options.header_row:
-        comment = [row for row in sheet.comments_above(options.header_row + 1) if row[0] == options.header_row]
-        head = comment + head
-        if not head or head[0][0] != options.header_row:
-            raise InputError(f"{sheet.source}: header_row: {options.header_row}: that row is empty")
-        has_header = True
-    within = slice(0, None) if options.header_row else table_within(sheet.source, head)
-    if within.start:
-        notify(f"{sheet.source}: left out the rows above row {head[within.start][0]}, where the table starts")
-    sample = head[within]
-    sample = sample[: max(60, _SAMPLE_CELLS // max((len(cells) for _, cells in sample), default=1))]
-    layout = find_layout(sheet.source, sample, has_header, notify)
-    if options.header_row and layout.header != (names := [clean_name(cell) for cell in sample[0][1]]):
-        layout = replace(layout, header=names, width=len(names))
-    if layout.header and sample[layout.first :] and holds_units(sample[layout.first][1]):
-        notify(f"{sheet.source}: left out row {sample[layout.first][0]}, which holds units")
-        layout = replace(layout, first=layout.first + 1, units=sample[layout.first][1])
-    if not sample[layout.first :]:
+        layout, sample = _under_given_header(sheet, head, options.header_row)
+    else:
+        within = table_within(sheet.source, head)
+        if within.start:
+            notify(f"{sheet.source}: left out the rows above row {head[within.start][0]}, where the table starts")
+        sample = _sampled(head[within])
+        layout = find_layout(sheet.source, sample, options.header, notify)
+    sample = sample[layout.first :]
+    if layout.header and sample and holds_units(sample[0][1]):
+        notify(f"{sheet.source}: left out row {sample[0][0]}, which holds units")
+        layout, sample = replace(layout, units=sample[0][1]), sample[1:]
+    if not sample:
         raise InputError(f"{sheet.source}: there are no rows of data under the header")
-    if layout.header is None and has_header is not False:
-        for _, cells in reversed(sheet.comments_above(sample[layout.first][0])):
+    if layout.header is None and options.header is not False:
+        for number, cells in reversed(sheet.comments_above(sample[0][0])):
             if len(cells) == layout.width and not all(map(is_number, cells)):
-                return replace(layout, header=[clean_name(cell) for cell in cells]), sample[layout.first :]
-    return layout, sample[layout.first :]
+                if sheet.delimiter != " " and not options.comments:
+                    notify(f"{sheet.source}: row {number} was read as a comment mark and names; see --no-comments")
+                return replace(layout, header=[clean_name(cell) for cell in cells]), sample
+        if len(layout.numeric) > 1:
+            notify(f"{sheet.source}: row {sample[0][0]} was read as data; if it holds the names, give --header")
+    return layout, sample
 
 
-def _text_columns(layout: Layout, sample: Sequence[Row], options: FileOptions) -> set[int]:
+def _sampled(rows: list[Row]) -> list[Row]:
+    width = max((len(cells) for _, cells in rows), default=1)
+    return rows[: max(60, _SAMPLE_CELLS // width)]
+
+
+def _under_given_header(sheet: Sheet, head: list[Row], header_row: int) -> tuple[Layout, list[Row]]:
+    """Nothing is guessed: that row has the names, and the data start below it."""
+    head = [row for row in sheet.comments_above(header_row + 1) if row[0] == header_row] + head
+    if not head or head[0][0] - "".join(head[0][1]).count("\n") > header_row:
+        raise InputError(f"{sheet.source}: header_row: {header_row}: that row is empty")
+    names = [clean_name(cell) for cell in head[0][1]]
+    require_few_columns(sheet.source, len(names))
+    sample = _sampled(head)
+    rules = itertools.takewhile(lambda row: _RULE.fullmatch("".join(row[1])), sample[1:])
+    numeric = numeric_columns([cells for _, cells in sample[1:]], len(names))
+    return Layout(names, len(names), numeric, 1 + len(list(rules))), sample
+
+
+def _text_columns(
+    layout: Layout, sample: Sequence[list[str]], units: Mapping[int, str], options: FileOptions
+) -> set[int]:
     """Those with words, and those that name systems, whose spelling must be kept."""
-    by = {name.strip().casefold() for name in (options.by or "").split(",")}
-    texts = set()
+    numeric, texts = set(layout.numeric), set()
     for column in range(layout.width):
-        cells = [row[column].strip() for _, row in sample if column < len(row)]
+        name = layout.name(column)
+        cells = [row[column].strip() for row in sample if column < len(row)]
         words = [cell for cell in cells if not MISSING.fullmatch(cell)]
-        labels = headings.names_systems(layout.name(column)) and len(set(words)) <= len(words) / 2
-        if (words and column not in layout.numeric) or layout.name(column).casefold() in by or labels:
+        names_with_units = column in units and words and may_be_names(words) and name not in (options.columns or [])
+        names_systems = keeps_its_spelling(name, words, options.by) or str(column + 1) in (options.by or "").split(",")
+        if (words and column not in numeric) or names_with_units or names_systems:
             texts.add(column)
     return texts
 
@@ -111,13 +188,25 @@ class _Body:
         self.rows = array("q")
         self.overlong: dict[int, list[str]] = {}
 
+    def add_sheet(self, sheet: Sheet, first: Row, mark: str) -> None:
+        """Add the sheet's rows from the `first` on. `mark` is its decimal mark."""
+        if sheet.delimiter is None:
+            with contextlib.closing(sheet.rows) as rows:
+                self.add_rows(itertools.dropwhile(lambda row: row[0] < first[0], rows))
+            return
+        has_units = any(builder.unit for builder in self.builders)
+        for number, text in sheet.blocks(first[0] - "".join(first[1]).count("\n")):
+            quick = len(text) >= QUICK_FROM and not has_units
+            if not (quick and self.add_clean_block(number, text, sheet.delimiter, mark)):
+                self.add_rows(sheet.parse(number, text.split("\n")))
+
     def add_clean_block(self, first: int, text: str, delimiter: str, mark: str) -> bool:
         """Add all the lines, or else nothing."""
         if (columns := clean_columns(text, [builder.is_text for builder in self.builders], delimiter, mark)) is None:
             return False
         for builder, values in zip(self.builders, columns, strict=True):
-            if builder.is_text:
-                builder.add(values.tolist(), ())
+            if isinstance(values, Texts):
+                builder.add_numbers(builder.coded(values.texts)[values.codes])
             else:
                 builder.add_numbers(values)
         self.rows.frombytes(np.arange(first, first + len(columns[0]), dtype=np.int64).tobytes())

@@ -8,7 +8,7 @@ from rsbench.arrays import Floats
 from rsbench.records.behaviour import Shape, is_whole, shape_of
 from rsbench.records.objects import table_of
 from rsbench.records.options import FileOptions
-from rsbench.records.roles import Roles
+from rsbench.records.proposal import Proposer
 
 
 def leave_out_indices(
@@ -18,7 +18,7 @@ def leave_out_indices(
     table = table_of("the columns", columns)
     for column, key in zip(table.columns, columns, strict=True):
         column.name = headings[key] or f"column {key + 1}"
-    values = Roles(table, FileOptions(), one_value).values
+    values = Proposer(table, FileOptions(), one_value).propose().values
     kept = [key for column, key in zip(table.columns, columns, strict=True) if column in values]
     return kept, [key for key in columns if key not in kept]
 

@@ -1,6 +1,9 @@
 """The unit of measurement that a file gives for a column. Units are only told apart, never converted."""
 
 import re
+from collections.abc import Sequence
+
+from rsbench.records.numerals import is_number
 
 _SPELLINGS = {
     "ns": "nanosecond",
@@ -41,3 +44,28 @@ def unit_in_heading(heading: str) -> str:
     found = _AT_THE_END.fullmatch(heading)
     text = found[1] or found[2] if found else ""
     return unit_in_cell(text) if is_known_unit(text) else ""
+
+
+_QUANTITY = re.compile(r"([$€£]?) ?([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(\[[^\]]+\]|[^\d\s.,]{1,20})?")
+_ONLY_AFTER_NUMBERS = {"m", "d", "b", "w", "j", "hz", "bps", "kbps", "mbps", "gbps", "kib", "mib", "gib", "°c"}
+
+
+def number_and_unit(text: str) -> tuple[str, str] | None:
+    """The two parts of a cell such as `12.1[min]`, `1726 ns/op` or `$40`. None if it is anything else."""
+    found = _QUANTITY.fullmatch(text.strip())
+    if not found or not is_number(found[2]):
+        return None
+    currency, number, unit = found.groups("")
+    if currency:
+        return number, currency + unit_in_cell(unit)
+    is_rate = re.fullmatch(r"\w+/\w+", unit)
+    if unit.startswith("[") or is_rate or is_known_unit(unit) or unit.lower() in _ONLY_AFTER_NUMBERS:
+        return number, unit_in_cell(unit)
+    return None
+
+
+def unit_of_cells(cells: Sequence[str]) -> str:
+    """The unit of a column in which most cells are a number with a unit, and otherwise nothing."""
+    filled = [cell for cell in cells if cell.strip() and cell.strip() not in ("0", "0.0")]
+    units = [parts[1] for cell in filled if (parts := number_and_unit(cell))]
+    return units[0] if len(units) > len(filled) / 2 else ""

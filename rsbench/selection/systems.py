@@ -1,6 +1,7 @@
 """The systems of a selection, from config entries, data files or Python objects."""
 
-from collections.abc import Callable, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,14 @@ import numpy as np
 
 from rsbench.errors import InputError
 from rsbench.inputs.sections import Section, show
+from rsbench.records.commands import Phrase, as_command, as_config_keys, as_keywords, flag_words
+from rsbench.records.conditions import combinations
 from rsbench.records.files import read_table, system_name
+from rsbench.records.joining import joined
 from rsbench.records.objects import array_table, frame_table, is_frame
 from rsbench.records.options import FileOptions
 from rsbench.records.reader import Reading, read_records
+from rsbench.records.record import Design
 from rsbench.records.table import Table
 from rsbench.records.tidying import tidied
 from rsbench.selection.arrays import read_series
@@ -22,21 +27,58 @@ from rsbench.simulators.grids import on_grid
 from rsbench.simulators.settings import SimulatorSettings, UserSettings
 from rsbench.simulators.system import Function, Recorded, System
 
+_MOST_FILES_NAMED = 30
+
+
+def _not_one_system(reading: Reading) -> InputError:
+    found = ", ".join(record.name for record in reading.records[:20])
+    return InputError(f"{reading.source}: expected one system, not {found}; choose with `column` or --columns")
+
+
+def _named_for_its_file(reading: Reading, name: str) -> Reading:
+    if len(reading.records) == 1:
+        return replace(reading, records=[replace(reading.records[0], name=name)])
+    if not reading.options.by:
+        raise _not_one_system(reading)
+    records = [replace(one, name=f"{name}, {one.name}", design={"file": name, **one.design}) for one in reading.records]
+    return replace(reading, records=records)
+
+
+def _with_common_measures(readings: list[Reading]) -> Iterator[Reading]:
+    """Only the measures that every file has can be compared."""
+    common = set.intersection(*(set(reading.records[0].measures) for reading in readings))
+    for reading in readings:
+        records = [
+            replace(record, measures={name: own for name, own in record.measures.items() if name in common})
+            for record in reading.records
+        ]
+        yield replace(reading, records=records)
+
 
 @dataclass
 class SystemReader:
-    """`options` say how to read files, and `shared` are settings for every system that lacks its own."""
+    """`options` say how to read files, and `shared` are settings for every system that lacks its own.
+
+    `asked` and `parameters` hold the user's other flags and those of --set, so that a message can give a whole command.
+    """
 
     options: Section
     shared: Section
     notify: Callable[[str], None]
+    asked: Mapping[str, Any] = field(default_factory=dict)
+    parameters: Mapping[str, Any] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     _read_as: dict[str, dict[str, None]] = field(default_factory=dict)  # the sources understood in each way
     _overrides: dict[str, str] = field(default_factory=dict)
+    _others: Sequence[str] = ()
     _tables: dict[str, Table] = field(default_factory=dict)
 
-    def compare(self, statistic: str | None, measure: str | None, overriding: bool) -> None:
-        """Say what is compared. For a record, the measure is its column of values."""
+    def compare(self, statistic: str | None, measure: str | None, overriding: bool, others: Sequence[str] = ()) -> None:
+        """Say what is compared. For a record, the measure is its column of values, and `others` must be columns too.
+
+        With `overriding`, the measure replaces any that a system names for itself.
+        """
+        self._others = others
         if statistic:
             self.options["statistic"] = statistic
         if measure:
@@ -46,12 +88,33 @@ class SystemReader:
 
     @property
     def read_as(self) -> str | None:
-        parts = [
-            f"in {', '.join(list(sources)[:3])}{f' and {len(sources) - 3} more' * (len(sources) > 3)}, {how}"
-            for how, sources in list(self._read_as.items())[:5]
-        ]
+        parts = []
+        for how, sources in list(self._read_as.items())[:5]:
+            more = f" and {len(sources) - 3} more" if len(sources) > 3 else ""
+            parts.append(f"in {', '.join(list(sources)[:3])}{more}, {how}")
         sentence = "; ".join(parts)
         return f"I{sentence[1:]}." if sentence else None
+
+    def levels(self, source: Any, columns: Sequence[str]) -> list[Design]:
+        """The combinations of values that `columns` take in the rows that `where` keeps, in order of first appearance.
+
+        `source` is a path, a DataFrame, or a list or mapping of those.
+        """
+        options = FileOptions.read(self.options)
+        if isinstance(source, Mapping):
+            source = list(source.values())
+        found: dict[tuple[object, ...], Design] = {}
+        for one in source if isinstance(source, list | tuple) else [source]:
+            for design in combinations(self._table_in(one, options), columns, options):
+                found.setdefault(tuple(design.values()), design)
+        return list(found.values())
+
+    def _table_in(self, source: Any, options: FileOptions) -> Table:
+        if is_frame(source):
+            return tidied(frame_table(source, by=options.by), options, self.notify)
+        if isinstance(source, str | Path):
+            return read_table(Path(source), options, self.notify)
+        raise InputError(f"for_each: {show(repr(source))} is no table, and so has no columns")
 
     def _systems(self, source: str, reading: Reading, own: Section | None = None) -> list[System]:
         self.readings.append(reading)
@@ -60,29 +123,60 @@ class SystemReader:
         settings = UserSettings.read(own.derive(self.shared.without("timeout", "measure") | own))
         return [Recorded(record.name, settings, record.values, record) for record in reading.records]
 
-    def _from_table(self, table: Table, options: FileOptions) -> list[System]:
-        return self._systems(table.source, read_records(table, options, self.notify))
+    def _from_table(self, table: Table, options: FileOptions, phrase: Phrase) -> list[System]:
+        needs_rivals = "procedure" not in self.asked  # some procedures only estimate
+        reading = read_records(
+            table, options, self.notify, phrase=phrase, needs_rivals=needs_rivals, needed=self._others
+        )
+        return self._systems(table.source, reading)
+
+    def _command(self, paths: Sequence[Path]) -> Phrase:
+        """The user's own command, but for the options that say how to read a file."""
+        settings = {**self.asked, **self.shared}
+        typed = {key: value for key, value in settings.items() if isinstance(value, str | int | float)}
+        typed = {key: value for key, value in typed.items() if key not in ("measure", "statistic")}  # they are options
+        files = list(map(str, paths)) if len(paths) <= _MOST_FILES_NAMED else ["FILE..."]
+        parameters = [f"--set={key}={value}" for key, value in self.parameters.items()]
+        return as_command(["rsbench", "select", *files, *flag_words(typed), *parameters])
 
     def from_files(self, paths: Sequence[Path]) -> list[System]:
-        options = FileOptions.read(self.options)
+        """One file holds all the systems. Of several files, each gives its name to the systems in it."""
+        options, command = FileOptions.read(self.options), self._command(paths)
         if len(paths) == 1:
-            return self._from_table(read_table(paths[0], options, self.notify), options)
+            return self._from_table(read_table(paths[0], options, self.notify), options, command)
+        tables = [read_table(paths[0], options, self.notify, one_series=True)]
+        rest = (read_table(path, options, self.notify, one_series=True) for path in paths[1:])
+        if tables[0].known and tables[0].known.one_run_each:
+            tables += rest
+            if (whole := joined(tables)) is not None:
+                return self._from_table(whole, options, command)
         names = [system_name(path) for path in paths]
-        names = names if len(set(names)) == len(names) else [str(path) for path in paths]
+        if len(set(names)) < len(names):
+            names = [str(path) for path in paths]
+        readings = [
+            _named_for_its_file(
+                read_records(table, options, self.notify, True, phrase=command, needed=self._others), name
+            )
+            for name, table in zip(names, itertools.chain(tables, rest), strict=True)
+        ]
         return [
-            self._one_system(read_table(path, options, self.notify, one_series=True), options, name, None)
-            for name, path in zip(names, paths, strict=True)
+            system for reading in _with_common_measures(readings) for system in self._systems(reading.source, reading)
         ]
 
     def _one_system(
-        self, table: Table, options: FileOptions, name: str, wanted: str | None, own: Section | None = None
+        self,
+        table: Table,
+        options: FileOptions,
+        name: str,
+        phrase: Phrase,
+        wanted: str | None = None,
+        own: Section | None = None,
     ) -> System:
-        """The table's only series, or the one called `wanted`."""
-        reading = read_records(table, options, self.notify, one_series=True, wanted=wanted)
+        """The table's only series, or the one called `wanted`, as the system called `name`."""
+        reading = read_records(table, options, self.notify, True, wanted, phrase, needed=self._others)
         records = [record for record in reading.records if record.name == wanted] or reading.records
         if len(records) != 1:
-            found = ", ".join(record.name for record in records[:20])
-            raise InputError(f"{table.source}: expected one system, not {found}; choose with `column` or --columns")
+            raise _not_one_system(reading)
         return self._systems(table.source, replace(reading, records=[replace(records[0], name=name)]), own)[0]
 
     def from_entry(self, entry: Section, name: str, folder: Path) -> System:
@@ -116,17 +210,15 @@ class SystemReader:
                 wanted = str(entry["column"])
                 if not options.columns and not any(wanted in (column.labels or []) for column in table.columns):
                     options = options.model_copy(update={"columns": [wanted]})
-            return self._one_system(table, options, name, wanted, entry.only(UserSettings.known_keys()))
+            return self._one_system(table, options, name, as_config_keys, wanted, entry.only(UserSettings.known_keys()))
 
     def from_objects(self, source: Any) -> list[System]:
         options = FileOptions.read(self.options)
         if is_frame(source):
-            return self._from_table(tidied(frame_table(source), options, self.notify), options)
+            return self._from_table(self._table_in(source, options), options, as_keywords)
         if isinstance(source, np.ndarray):
             table = array_table(source, "the array", bool(options.transpose))
-            return self._from_table(
-                tidied(table, options.model_copy(update={"transpose": False}), self.notify), options
-            )
+            return self._from_table(tidied(table, options, self.notify), options, as_keywords)
         if isinstance(source, list | tuple):
             source = {str(number): one for number, one in enumerate(source)}
         if not isinstance(source, Mapping):
@@ -149,8 +241,8 @@ class SystemReader:
         if isinstance(value, str | Path):
             return self.from_entry(Section({"file": value}, f"system '{name}'"), name, Path.cwd())
         if is_frame(value):
-            table = tidied(frame_table(value, f"system '{name}'"), options, self.notify)
-            return self._one_system(table, options, name, None)
+            table = tidied(frame_table(value, f"system '{name}'", options.by), options, self.notify)
+            return self._one_system(table, options, name, as_keywords)
         if callable(value):
             try:
                 return Function(name, SimulatorSettings.read(self.shared), with_arguments(value, {}))
@@ -160,4 +252,6 @@ class SystemReader:
             return Function(name, SimulatorSettings.read(self.shared), lambda rng: value, takes_rng=False)
         reading = read_series(name, value, options, self.notify)
         how = reading.read_as.replace("values are in 'value'", "the values are as given")
-        return self._systems(f"'{name}'", Reading([replace(reading.records[0], name=name)], how, reading.doubts))[0]
+        return self._systems(
+            f"'{name}'", replace(reading, records=[replace(reading.records[0], name=name)], read_as=how)
+        )[0]

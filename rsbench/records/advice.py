@@ -1,0 +1,112 @@
+"""The one message for a table that could not be read: each column's likely role, and commands that have been tried."""
+
+import textwrap
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+from rsbench.errors import InputError
+from rsbench.records.commands import Phrase
+from rsbench.records.cutting import Hole
+from rsbench.records.options import FileOptions
+from rsbench.records.questions import Offer, Unclear
+from rsbench.records.reading import Reading
+
+_MOST_SHOWN = 6  # commands
+_MOST_TRIALS = 40
+_MOST_ROWS_TRIED = 8_000_000  # in all the trials together
+_MOST_STEPS = 5  # by which one offer is mended
+_MOST_NAMED = 60  # columns of one role
+_WIDTH = 100
+
+
+@dataclass
+class Adviser:
+    """`attempt` reads the table of so many `rows` with some options, and `phrase` writes those as a command."""
+
+    attempt: Callable[[FileOptions], Reading]
+    phrase: Phrase
+    rows: int
+    _trials: int = 0
+    _obstacle: str = ""  # the first error that an offer met
+
+    def message(self, source: str, question: Unclear, given: FileOptions) -> str:
+        lines = [f"{source}: {question}.", *_roles(question.roles)]
+        found: dict[str, tuple[Offer, Reading]] = {}
+        for offer in question.offers:
+            for options, reading in self._sound(given.adding(offer.flags), _MOST_STEPS):
+                found.setdefault(self.phrase(options), (offer, reading))
+            if len(found) >= _MOST_SHOWN:
+                break
+        replicated = {command: one for command, one in found.items() if _is_replicated(one[1])}
+        shown = list((replicated or found).items())[:_MOST_SHOWN]
+        if shown:
+            lines.append("Each of these reads it soundly:")
+        elif self._obstacle:
+            lines.append(f"That alone would not be enough: {self._obstacle.removeprefix(source).lstrip(',: ')}.")
+        for command, (offer, reading) in shown:
+            lines += [f"  {command}", f"      {_meaning(offer, reading)}"]
+        return "\n".join(lines)
+
+    def _sound(self, options: FileOptions, steps: int) -> Iterator[tuple[FileOptions, Reading]]:
+        """The options, with whatever more they need to give a sure reading that mixes nothing."""
+        self._trials += 1
+        if not steps or self._trials > min(_MOST_TRIALS, max(4, _MOST_ROWS_TRIED // self.rows)):
+            return
+        try:
+            reading = self.attempt(options)
+        except Unclear as question:
+            self._obstacle = self._obstacle or str(question)
+            for offer in question.offers[:3]:
+                yield from self._sound(options.adding(offer.flags), steps - 1)
+            return
+        except Hole:
+            yield from self._sound(options.adding({"missing": "skip"}), steps - 1)
+            return
+        except InputError as error:
+            self._obstacle = self._obstacle or str(error)
+            return
+        if reading.factors:
+            yield from self._sound(options.adding(reading.remedy(reading.factors[0])), steps - 1)
+        elif not reading.guesses:
+            yield options, reading
+        elif not any(guess.mixes for guess in reading.guesses):
+            yield from self._sound(reading.confirming, steps - 1)
+
+
+def _is_replicated(reading: Reading) -> bool:
+    """Whether most systems have more than one row, and something varies."""
+    varied = sum(len(record.values) > 1 for record in reading.records)
+    return varied > len(reading.records) / 2 and any(len(set(one.values[:99])) > 1 for one in reading.records)
+
+
+def _roles(roles: Mapping[str, str]) -> Iterator[str]:
+    by_role: dict[str, list[str]] = {}
+    for name, role in roles.items():
+        by_role.setdefault(role, []).append(name)
+    by_role.pop("empty", None)
+    if by_role:
+        yield "It seems to hold:"
+    for role, names in by_role.items():
+        listed = ", ".join(f"'{name}'" for name in names[:_MOST_NAMED]).replace(" ", "\0").replace("',\0'", "', '")
+        more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+        text = textwrap.fill(
+            f"{role}: {listed}{more}",
+            _WIDTH,
+            initial_indent="  ",
+            subsequent_indent="      ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        yield text.replace("\0", " ")
+
+
+def _meaning(offer: Offer, reading: Reading) -> str:
+    first, count = reading.records[0], len(reading.records)
+    measure = f"'{first.measure}' " if first.measure else ""
+    if measure and first.unit:
+        measure += f"in {first.unit} "
+    if count == 1:
+        meaning = f"compares {measure}between the files"
+    else:
+        meaning = f"compares {measure}between {count:,} systems, such as '{textwrap.shorten(first.name, 60)}'"
+    return f"{meaning}, {offer.condition}" if offer.condition else meaning

@@ -1,0 +1,382 @@
+"""Proposes how to read a table, as the flags that a user could have typed. Where two readings are likely, it asks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsbench.errors import InputError
+from rsbench.records import behaviour, conditions, headings, likeness, summaries
+from rsbench.records.behaviour import Shape
+from rsbench.records.factors import share_explained
+from rsbench.records.numerals import is_number
+from rsbench.records.options import FileOptions
+from rsbench.records.questions import Offer, Unclear
+from rsbench.records.roles import EXPLAINS, Role, Survey
+from rsbench.records.table import Column, Known, Table, count_of, is_fixed_within
+
+_MOST_OFFERS = 8
+_INDICES = (Role.CLOCK, Role.COUNTER)
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """`options` are the user's, completed. `survey` has the role of every column under them."""
+
+    options: FileOptions
+    survey: Survey
+    values: list[Column]
+    clock: Column | None
+    needed: list[Column]
+
+    @property
+    def taken(self) -> set[Column | None]:
+        """The columns whose part the survey need not judge."""
+        return {*self.values, *self.needed, self.clock}
+
+
+def joined_names(columns: Sequence[Column]) -> str:
+    return ",".join(column.name for column in columns)
+
+
+def _listed(columns: Sequence[Column]) -> str:
+    names = ", ".join(column.name for column in columns[:12])
+    return names if len(columns) <= 12 else f"{names}, ..."
+
+
+def _repeats(column: Column) -> bool:
+    return len(column.levels) <= len(column.values) / 2
+
+
+class Proposer:
+    """Completes the `given` options for a table.
+
+    With `one_series` the table holds one system or, if a column names it, the one called `wanted` among others.
+    `needed` names other measures that must be read, such as those that a constraint limits.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        given: FileOptions,
+        one_series: bool = False,
+        wanted: str | None = None,
+        needed: Sequence[str] = (),
+    ) -> None:
+        self.table, self.given, self.one_series, self.wanted = table, given, one_series, wanted
+        self.needed = table.find_all([*(given.other_measures or []), *needed])
+        self.known = table.known or Known("")
+        self.chosen = table.find_all(given.columns or [])
+        self.replication = self._named("replication")
+        self.clock = self._named("clock")
+        self.taken = {*self.chosen, self.replication, self.clock}
+
+    def _named(self, role: str) -> Column | None:
+        name = getattr(self.given, role) or self.known.flags.get(role)
+        return self.table.find(name) if name else None
+
+    @property
+    def _free(self) -> list[Column]:
+        """The columns that have no role yet."""
+        labels = self.known.labels
+        return [one for one in self.table.columns if not (one in self.taken or one.name in labels or one.is_empty)]
+
+    def propose(self) -> Proposal:
+        by = self.table.find_all(self.given.by) if self.given.by else self._find_by()
+        self.taken.update([*by, *self.needed])
+        pinned = conditions.columns_named(self.table, self.given.where or [])
+        self.taken.update(column for column in pinned if len(column.levels) == 1)
+        self._refuse_summaries(by)
+        survey = Survey(self.table, by, self.replication)
+        if self.replication is None and (replication := self._find_replication(survey)):
+            self.taken.add(replication)
+            survey = Survey(self.table, by, replication)
+        is_long = bool(by or self.one_series or self.table.known)
+        values = [column for column in self.chosen if column not in by]
+        if not values:
+            values = [self._find_measure(survey)] if is_long else self._find_systems(survey)
+        if by and len(values) > 1:
+            raise self._which_measure(survey, values)
+        self.taken.update(values)
+        self._require_one_thing(survey, values)
+        self._require_own_names([*by, *values])
+        clock = self.clock or (None if self.table.known else self._find_clock(survey))
+        flags = {
+            "by": joined_names(by) or None,
+            "columns": [column.name for column in values],
+            "replication": survey.replication and survey.replication.name,
+            "clock": clock and clock.name,
+            "weight": self.given.weight or self.known.flags.get("weight"),
+        }
+        if is_long and len(values) == 1:
+            found = self._other_measures(survey, clock) if self.given.other_measures is None else []
+            flags["other_measures"] = [column.name for column in self.needed + found if column not in values]
+        return Proposal(self.given.model_copy(update=flags), survey, values, clock, self.needed)
+
+    def _require_own_names(self, used: list[Column]) -> None:
+        for column in used:
+            if self.table.find(column.name) is not column:
+                raise InputError(f"{self.table.source}: two columns are called '{column.name}'; give each its own name")
+
+    # The systems
+
+    def _find_by(self) -> list[Column]:
+        free = self._free
+        if self.known.settings is not None:
+            settings = [one for one in free if one.name in self.known.settings and len(one.levels) > 1]
+            return settings if len(self.chosen) < 2 else []
+        texts = [column for column in free + self.chosen if column.is_text and not column.holds_dates]
+        if self.one_series:
+            return [column for column in texts if self.wanted in (column.labels or [])][:1]
+        if len(self.chosen) > 1:
+            named = [one for one in self.chosen if one in texts and not one.is_yes_or_no]
+            return (named or [one for one in self.chosen if headings.names_systems(one.name) and _repeats(one)])[:1]
+        free = [column for column in free if not (self.table.known and column.name in ("system", "finished"))]
+        headed = [column for column in free if headings.names_systems(column.name) and _repeats(column)]
+        varied = [column for column in headed if len(column.levels) > 1]
+        varied = varied or [column for column in free if column in texts and self._may_name_systems(column)]
+        if len(varied) > 1:
+            varied = [column for column in varied if not headings.names_measures(column.name)] or varied
+        if len(varied) > 1 and count_of(*(one.values for one in varied)) > min(len(one.levels) for one in varied):
+            offers = [Offer({"by": joined_names(varied)}), *(Offer({"by": column.name}) for column in varied)]
+            problem = f"several columns could name the systems ({_listed(varied)}); choose with --by"
+            raise Unclear(problem, offers, Survey(self.table).described())
+        return (varied or headed)[:1]
+
+    def _may_name_systems(self, column: Column) -> bool:
+        tests = (
+            headings.holds_remarks,
+            headings.counts_replications,
+            headings.names_instances,
+            headings.names_measures,
+        )
+        if any(test(column.name) for test in tests) or column.name in self.known.parts:
+            return False
+        return _repeats(column) and int(np.count_nonzero(~np.isnan(column.levels))) > 1
+
+    def _refuse_summaries(self, by: list[Column]) -> None:
+        """Columns such as a mean and its spread, or a number of replications, with a single row for each system."""
+        if self.known.settings is not None:
+            return
+        labels = [one for one in self.table.columns if one.is_text and headings.names_systems(one.name)]
+        if not self.given.by and any(not _repeats(column) and len(column.levels) > 1 for column in labels[:1]):
+            by = labels[:1]
+        if by and count_of(*(column.values for column in by)) < len(self.table):
+            return
+        numeric = [column for column in self.table.columns if not column.is_text]
+        counts = [one for one in numeric if headings.says_how_many_replications(one.name) and np.all(one.values > 1)]
+        if counts and not any(headings.counts_replications(column.name) for column in self.table.columns):
+            raise summaries.refusal(self.table.source, f"each row stands for many '{counts[0].name}', so they are")
+        names = [column.name for column in numeric]
+        if not self.chosen and any(map(headings.is_centre, names)) and any(map(headings.is_spread, names)):
+            remedy = f"{summaries.WHAT_TO_EXPORT}. If each row is one already, name its column with --columns"
+            raise summaries.refusal(self.table.source, f"its columns ({_listed(numeric)}) are", remedy)
+
+    def _find_systems(self, survey: Survey) -> list[Column]:
+        """The columns of a table that has one for each system."""
+        numeric = [one for one in self._free if not one.is_text and survey.role(one) not in _INDICES]
+        numeric = [column for column in numeric if not _is_a_lone_index(survey, column)]
+        if not numeric:
+            raise Unclear("no column holds observations; name one with --columns", (), survey.described())
+        self._refuse_systems_in_rows(survey, numeric)
+        self._refuse_text_among_numbers()
+        self.table.require_numbers(numeric)
+        measures = [column for column in numeric if survey.shape(column) == Shape.MEASURE]
+        settings = [column for column in numeric if measures and may_be_a_setting(survey, column, measures)]
+        rest = [column for column in numeric if column not in settings]
+        if not all(_only_counts(survey, setting, rest) for setting in settings):
+            raise self._which_settings(survey, settings, rest)
+        return rest
+
+    def _refuse_systems_in_rows(self, survey: Survey, numeric: list[Column]) -> None:
+        labels = [one for one in self._free if survey.role(one) in (Role.TEXT, Role.COUNTER) and one.is_text]
+        labels = [column for column in labels if not _repeats(column)]
+        across = len(numeric) > 1 and all(headings.is_one_replication(column.name) for column in numeric[:2])
+        named = len(self.table) < 50 and any(headings.names_systems(column.name) for column in labels)
+        if self.table.transposed or not (across or named or (labels and len(numeric) > len(self.table))):
+            return
+        if across or headings.are_numbered([column.name for column in numeric]):
+            problem = "the systems may be its rows; give --transpose if so"
+            offers = [Offer({"transpose": True}, "if each row is a system")]
+        else:
+            problem = (
+                f"it has one row for each '{labels[0].name}'. If those are systems, the rows are summaries, not "
+                f"observations. {summaries.WHAT_TO_EXPORT}"
+            )
+            offers = []
+        raise Unclear(problem, offers + self._as_systems(numeric), survey.described())
+
+    def _refuse_text_among_numbers(self) -> None:
+        for column in self._free:
+            words = [code for code, label in enumerate((column.labels or [])[:100]) if not is_number(label)]
+            if words and len(words) < len((column.labels or [])[:100]) and not headings.holds_remarks(column.name):
+                row = int(self.table.rows[np.isin(column.values, words).argmax()])
+                raise self.table.error(row, column, column.text(words[0]), "text among numbers")
+
+    def _which_settings(self, survey: Survey, settings: list[Column], rest: list[Column]) -> Unclear:
+        measures = [column for column in rest if survey.role(column) == Role.MEASURE] or rest
+        offers = [
+            Offer({"by": joined_names(by), "columns": [measure.name]})
+            for measure in measures[:_MOST_OFFERS]
+            for by in (settings, settings[:1])
+        ]
+        if len(settings) == 1:
+            counting = f"if '{settings[0].name}' only counts replications, and these columns are the systems"
+            offers += [
+                Offer({**offer.flags, "replication": settings[0].name}, counting)
+                for offer in self._as_systems(measures)
+            ]
+        offers += self._as_systems([*settings, *rest])
+        roles = survey.described() | {column.name: Role.FACTOR.value for column in settings}
+        return Unclear(
+            f"'{settings[0].name}' looks like a setting; give --by '{settings[0].name}' if so", offers, roles
+        )
+
+    def _as_systems(self, columns: list[Column]) -> list[Offer]:
+        """Nothing, unless the columns look like one measure of several systems."""
+        if len(columns) < 2 or likeness.how_they_differ({column.name: column.values for column in columns}):
+            return []
+        return [Offer({"columns": [column.name for column in columns]}, "if these columns are the systems")]
+
+    # Replications and time
+
+    def _find_replication(self, survey: Survey) -> Column | None:
+        """Of the columns that are named and behave so, the one with the fewest replications, shared if possible."""
+        named = [
+            one for one in self._free if headings.counts_replications(one.name) or headings.names_instances(one.name)
+        ]
+        found = [column for column in named if _groups_rows(survey, column)]
+        found = found or [
+            column
+            for column in self._free
+            if headings.may_count_replications(column.name) and survey.shape(column) == Shape.BLOCKS
+            if not np.isnan(column.values).any()
+        ]
+        if len(found) < 2:
+            return next(iter(found), None)
+        instances = [column for column in found if headings.names_instances(column.name)]
+        return min(instances or found, key=lambda one: (count_of(survey.systems, one.values), len(one.levels)))
+
+    def _find_clock(self, survey: Survey) -> Column | None:
+        """A column of times outranks one that only counts."""
+        indices = [column for column in self._free if survey.role(column) in _INDICES]
+        dates = [column for column in indices if column.is_text and column.holds_dates]
+        rising = [
+            column
+            for column in indices
+            if not column.is_text and (column.is_time or survey.shape(column) in (Shape.COUNTER, Shape.RISING))
+        ]
+        timed = [column for column in rising if headings.tells_time(column.name) or column.is_time]
+        timed.sort(key=lambda column: survey.shape(column) != Shape.RISING)
+        unnamed = [
+            one for one in rising if not (headings.counts_rows(one.name) or headings.counts_replications(one.name))
+        ]
+        return next(iter(timed + dates + unnamed + rising), None)
+
+    # The measures
+
+    def _numeric(self, survey: Survey) -> list[Column]:
+        if self.known.measures is not None:
+            columns = [column for column in self.table.columns if column.name in self.known.measures]
+            return [one for one in columns if one not in self.taken and (not one.is_text or one.is_yes_or_no)]
+        return [column for column in self._free if not column.is_text and survey.role(column) not in _INDICES]
+
+    def _find_measure(self, survey: Survey) -> Column:
+        numeric = self._numeric(survey)
+        if not numeric:  # a clock may be the only numbers there are
+            numeric = [one for one in self._free if not (one.is_text or one.is_time)][-1:]
+        if not numeric:
+            raise Unclear("no column holds observations; name one with --columns", (), survey.described())
+        for is_the_one in (lambda name: name == self.wanted, headings.holds_values):
+            named = [column for column in numeric if is_the_one(column.name)]
+            if len(named) == 1:
+                return named[0]
+        measures = [column for column in numeric if survey.role(column) == Role.MEASURE]
+        found = measures or [column for column in numeric if survey.role(column) == Role.FACTOR] or numeric
+        if len(found) > 1:
+            raise self._which_measure(survey, found)
+        return found[0]
+
+    def _which_measure(self, survey: Survey, columns: list[Column]) -> Unclear:
+        problem = f"one column must hold the values, not {_listed(columns)}; choose with --columns or --measure"
+        if self.table.known:
+            problem = f"this is {self.known.name}, and {problem}"
+        elif survey.by:
+            problem = f"'{_listed(survey.by)}' names the systems, so {problem}"
+        offers = [Offer({"columns": [column.name]}) for column in columns[: 2 * _MOST_OFFERS]]
+        if survey.by and not self.given.by and survey.systems.max() == 0:
+            offers += self._as_systems(columns)
+        return Unclear(problem, offers, survey.described())
+
+    def _other_measures(self, survey: Survey, clock: Column | None) -> list[Column]:
+        """A fixed cost is a measure too, so settings count unless the format says what they are."""
+        numeric = [column for column in self._numeric(survey) if column is not clock and not column.is_time]
+        numeric = [column for column in numeric if not column.faults and not column.is_empty]
+        numeric = [column for column in numeric if not headings.counts_replications(column.name)]
+        return [column for column in numeric if self.table.find(column.name) is column]
+
+    def _require_one_thing(self, survey: Survey, values: list[Column]) -> None:
+        """A column that says which measure, or which part of the model, a row is about must not vary in a system."""
+        for column in self._free:
+            is_part = column.name in self.known.parts
+            if not (column.is_text and (is_part or headings.names_measures(column.name))):
+                continue
+            if is_fixed_within(column.values, survey.systems):
+                continue
+            if (
+                is_part
+                or headings.holds_values(values[0].name)
+                or share_explained(survey, column, values[0]) > EXPLAINS
+            ):
+                levels = column.levels[: 2 * _MOST_OFFERS]
+                offers = [Offer({"where": [f"{column.name}={column.text(level)}"]}) for level in levels]
+                offers += [Offer({"by": column.name}, "if each is a system")] if is_part and not survey.by else []
+                problem = f"'{column.name}' divides the rows into different things, which must not be averaged together"
+                raise Unclear(f"{problem}; choose one with --where", offers, survey.described())
+
+
+def _is_a_lone_index(survey: Survey, column: Column) -> bool:
+    """Such as a replication's number, or a seed, in a file of one replication."""
+    tests = (headings.counts_replications, headings.counts_rows, headings.tells_time)
+    return (
+        survey.role(column) == Role.CONSTANT and any(test(column.name) for test in tests) and column.name != "column 1"
+    )
+
+
+def _groups_rows(survey: Survey, column: Column) -> bool:
+    """Whether a column that is named like replications holds them, as a measure called `run` does not."""
+    if survey.shape(column) == Shape.FIXED or not behaviour.is_whole(column.values):
+        return False
+    if np.count_nonzero(np.isnan(column.values)) > len(column.values) / 3:
+        return False
+    if survey.by or column.is_text or survey.shape(column) != Shape.MEASURE or behaviour.is_balanced(column.values):
+        return True
+    return len(column.levels) == len(column.values) or np.ptp(column.levels) + 1 == len(column.levels)
+
+
+def may_be_a_setting(survey: Survey, column: Column, measures: Sequence[Column]) -> bool:
+    """Whether a column that could be a system's values has the few, orderly values of a setting."""
+    if survey.wanders(column) or column.faults:
+        return False
+    levels, rows = len(column.levels), len(survey.table)
+    if survey.shape(column) == Shape.FIXED:
+        return levels > 1
+    if survey.role(column) == Role.FACTOR:
+        return True
+    if column is measures[0] and behaviour.is_whole(column.values):  # it comes first, and is of another kind
+        in_order = rows >= 4 and bool((np.diff(column.values) >= 0).all())
+        if (in_order or levels <= min(12, rows / 3)) and not all(
+            behaviour.is_whole(one.values) for one in measures[:10]
+        ):
+            return True
+    if not 1 < levels <= min(12, rows / 2):
+        return False
+    finer = [one for one in measures[:10] if len(one.levels) >= 2 * levels]
+    return any(share_explained(survey, column, one) > EXPLAINS for one in finer)
+
+
+def _only_counts(survey: Survey, setting: Column, rest: Sequence[Column]) -> bool:
+    """Whether it is a plain count, 1, 2, 3, …, that many rows show to have no bearing on two or more others."""
+    if len(rest) < 2 or len(setting.levels) < 3 or len(survey.table) < 40:
+        return False
+    return behaviour.counts_up(setting.levels) and not any(share_explained(survey, setting, one) for one in rest)

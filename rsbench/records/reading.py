@@ -1,0 +1,49 @@
+"""How one table was understood: its records, and the facts from which a review can judge them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from rsbench.records.commands import Phrase, as_command
+from rsbench.records.factors import Factor
+from rsbench.records.options import FileOptions
+from rsbench.records.record import Record
+from rsbench.records.table import Guess
+
+
+@dataclass
+class Reading:
+    """A record for each system in a table.
+
+    Attributes
+    ----------
+    read_as : str
+        A sentence on how the table was understood.
+    given, options : FileOptions
+        What the user said, and all the flags that the reader followed.
+    guesses : list
+        What is not sure. It is empty if the reading is.
+    factors : list
+        The columns that vary within a system and explain its values.
+    phrase : function
+        Writes options as the user would give them.
+    """
+
+    records: list[Record]
+    read_as: str
+    source: str = ""
+    given: FileOptions = FileOptions()  # noqa: RUF009
+    options: FileOptions = FileOptions()  # noqa: RUF009
+    guesses: list[Guess] = field(default_factory=list)
+    factors: list[Factor] = field(default_factory=list)
+    phrase: Phrase = field(default_factory=as_command)
+
+    @property
+    def confirming(self) -> FileOptions:
+        """The options that give the same reading with nothing guessed."""
+        return self.given.adding({key: value for guess in self.guesses for key, value in guess.flags.items()})
+
+    def remedy(self, factor: Factor) -> dict[str, Any]:
+        """The flags that keep a factor's values apart. Only a setting can name systems, and only beside a measure."""
+        if factor.designed and self.records[0].measure:
+            return factor.naming_systems(self.options.by)
+        return factor.kept_to_one_value()

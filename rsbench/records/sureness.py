@@ -1,0 +1,129 @@
+"""Whether a reading is sure, and if not, what was guessed.
+
+It is sure where flags or a known format say what names the systems and which column is compared. It is also sure if the
+table is plain: every column has a role, and whatever is left out is constant, a counter or a clock.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from rsbench.records import behaviour, headings, likeness
+from rsbench.records.behaviour import Shape
+from rsbench.records.factors import share_explained
+from rsbench.records.options import FileOptions
+from rsbench.records.proposal import Proposal
+from rsbench.records.record import Record
+from rsbench.records.roles import Role
+from rsbench.records.table import Column, Guess
+
+_MOST_NAMED = 12  # columns in a command; more are given by number
+
+
+def guesses_in(proposal: Proposal, given: FileOptions, records: Sequence[Record], one_series: bool) -> list[Guess]:
+    """What `proposal` adds to the `given` options without being sure of it. `records` are what it then reads."""
+    table, by = proposal.survey.table, proposal.survey.by
+    known = table.known
+    systems_said = bool(given.by) or bool(known and known.settings is not None)
+    systems_said = systems_said or (not by and (one_series or bool(given.columns)))
+    measure_said = bool(given.columns) or bool(known and known.measures is not None)
+    flags = _confirming(proposal, given)
+    guesses = [*table.guesses, *_hidden_columns(proposal), *_restarting_counter(proposal, given)]
+    if not (systems_said and measure_said):
+        guesses += [Guess(reason, flags) for reason in _left_out(proposal, measure_said)]
+    if not systems_said:
+        guesses += [Guess(reason, flags, mixes=True) for reason in _unlike_systems(proposal, records)]
+    if not given.comments and given.comments is not False:
+        guesses += _commented_out(records)
+    return guesses
+
+
+def _confirming(proposal: Proposal, given: FileOptions) -> dict[str, Any]:
+    flags = {"by": proposal.options.by, "columns": proposal.options.columns}
+    if len(proposal.values) > _MOST_NAMED:
+        chosen = set(proposal.values)
+        flags["columns"] = _ranges([at for at, one in enumerate(proposal.survey.table.columns, 1) if one in chosen])
+    return {key: value for key, value in flags.items() if value and not getattr(given, key)}
+
+
+def _ranges(numbers: list[int]) -> list[str]:
+    own = set(numbers)
+    starts = [number for number in numbers if number - 1 not in own]
+    ends = [number for number in numbers if number + 1 not in own]
+    return [f"{start}-{end}" for start, end in zip(starts, ends, strict=True)]
+
+
+def _left_out(proposal: Proposal, measure_said: bool) -> Iterator[str]:
+    """The columns that have no role, though they vary."""
+    survey, taken = proposal.survey, proposal.taken
+    unsure = {Role.TEXT, Role.FACTOR} if measure_said else {Role.TEXT, Role.FACTOR, Role.MEASURE}
+    columns = [one for one in survey.table.columns if one not in taken and survey.role(one) in unsure]
+    columns = [column for column in columns if not _is_accounted_for(proposal, column)]
+    if columns:
+        names = ", ".join(f"'{column.name}'" for column in columns[:5])
+        more = f" and {len(columns) - 5} more" if len(columns) > 5 else ""
+        verb = "varies, and was" if len(columns) == 1 else "vary, and were"
+        yield f"{names}{more} {verb} given no role"
+
+
+def _is_accounted_for(proposal: Proposal, column: Column) -> bool:
+    """An outcome that a known format explains, or a count that starts again and has no bearing on the values."""
+    survey = proposal.survey
+    if survey.table.known and column.is_yes_or_no:
+        return True
+    in_turn = survey.shape(column) in (Shape.COUNTER, Shape.ROTATION)
+    if column.is_text or not in_turn or not behaviour.counts_up(column.levels):
+        return False
+    return not any(share_explained(survey, column, one) for one in proposal.values[:20])
+
+
+def _unlike_systems(proposal: Proposal, records: Sequence[Record]) -> Iterator[str]:
+    """Signs that what was taken for the systems is something else."""
+    survey, names = proposal.survey, [record.name for record in records]
+    if not survey.by:
+        constant = [column for column in proposal.values if survey.role(column) == Role.CONSTANT]
+        if 0 < len(constant) < len(proposal.values) and not headings.are_numbered(names):
+            yield f"'{constant[0].name}' was taken for a system, though it is constant, as a setting is"
+        elif difference := likeness.how_they_differ({record.name: record.values for record in records}):
+            yield f"the columns were taken for systems, though {difference}"
+        return
+    column = survey.by[0]
+    sizes = [len(record.values) for record in records]
+    few = [name for name, size in zip(names, sizes, strict=True) if headings.is_summary(name) and size < max(sizes) / 2]
+    if few:
+        yield f"'{few[0]}' was taken for a system, though it is named like a summary"
+    if headings.names_systems(column.name) and column.name.lower() not in ("name", "variable"):
+        return
+    if column.is_yes_or_no:
+        yield f"'{column.name}' was taken to name the systems, though it is only true or false"
+    elif difference := likeness.how_they_differ({record.name: record.values for record in records}):
+        yield f"'{column.name}' was taken to name the systems, though {difference}"
+
+
+def _restarting_counter(proposal: Proposal, given: FileOptions) -> Iterator[Guess]:
+    """A setting that is swept in equal steps looks just like the steps of one replication after another."""
+    survey, clock = proposal.survey, proposal.clock
+    if clock is None or given.clock or survey.table.known or survey.role(clock) != Role.COUNTER:
+        return
+    if headings.counts_rows(clock.name) or headings.counts_replications(clock.name):
+        return
+    if headings.may_count_replications(clock.name) or headings.tells_time_of_cycle(clock.name):
+        return
+    if len(clock.levels) <= min(behaviour.MOST_LEVELS, len(survey.table) / (survey.systems.max() + 1) / 2):
+        reason = f"'{clock.name}' was taken to count the steps of a replication, though it may be a setting"
+        yield Guess(reason, {"clock": clock.name}, mixes=True)
+
+
+def _hidden_columns(proposal: Proposal) -> Iterator[Guess]:
+    hidden = [column.name for column in (*proposal.survey.by, *proposal.values) if column.hidden]
+    if hidden:
+        reason = f"the workbook hides the column '{hidden[0]}', which was used (--hidden skip leaves it out)"
+        yield Guess(reason, {"hidden": "use"})
+
+
+def _commented_out(records: Sequence[Record]) -> Iterator[Guess]:
+    names = {record.name for record in records}
+    for name in sorted(names):
+        if name.startswith(("#", "%", "//")) and name.lstrip("#%/ ") in names:
+            reason = f"'{name}' was taken for a system, though its rows may be comments (--comments leaves them out)"
+            yield Guess(reason, {"comments": False}, mixes=True)
+            return

@@ -1,0 +1,216 @@
+"""A guess gets no guarantee, and one message or one doubt gives the command that is sure."""
+
+import json
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rsbench
+from rsbench import InputError
+from tests.helpers import ROOT
+
+pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
+RNG = np.random.default_rng(0)
+LONG = pd.DataFrame({"design": np.repeat(["ash", "fir"], 24), "rep": np.tile(range(24), 2)})
+LONG["wait"] = (RNG.normal(9, 1, 48) - 4 * (LONG.design == "fir")).round(3)
+WIDE = LONG.pivot(index="rep", columns="design", values="wait").reset_index()
+KINDS = RNG.choice(["booked", "walk-in"], 48)
+
+
+def select(source, **options):
+    return rsbench.select(source, **({"goal": "min"} | options))
+
+
+def means(answer):
+    return {system.name: system.mean for system in answer.systems}
+
+
+def answer_to(cli, command):
+    words = shlex.split(command)
+    assert words[:2] == ["rsbench", "select"]
+    return json.loads(cli(*words[1:], "--format", "json").stdout)
+
+
+PLAIN = {
+    "long": LONG,
+    "wide": WIDE,
+    "a constant": LONG.assign(model="v2", horizon=480),
+    "a setting of each design": LONG.assign(nurses=np.repeat([2, 3], 24)),
+    "a counter and a clock": WIDE.assign(id=range(100, 124), time=np.cumsum(RNG.random(24))),
+    "a seed for each replication": LONG.assign(train_seed=np.tile(RNG.integers(10**8, size=24), 2)),
+    "dates": LONG.assign(finished=pd.date_range("2030-01-01", periods=48, freq="min")),
+}
+
+
+@pytest.mark.parametrize("table", PLAIN.values(), ids=PLAIN)
+def test_a_plain_table_is_sure(write, table):
+    answer = select(write("out.csv", table.to_csv(index=False)))
+    assert (answer.best, answer.doubts) == ("fir", ())
+
+
+GUESSED = {
+    "'kind' varies": LONG.assign(kind=KINDS).rename(columns={"design": "scenario"}),
+    "'cost' varies": LONG.rename(columns={"wait": "value"}).assign(cost=RNG.normal(size=48)),
+    "'label' varies": WIDE.assign(label=[f"try {letter}" for letter in "abcdefghijklmnopqrstuvwx"]),
+    "'ash' holds whole numbers": WIDE.assign(ash=(WIDE.ash * 20).round()),
+    "times the size": WIDE.assign(ash=WIDE.ash * 1001.1),
+    "though it is constant": WIDE.assign(horizon=480.0),
+    "named like different measures": WIDE.rename(columns={"ash": "mean_delay", "fir": "sd_delay"}),
+    "only true or false": LONG.assign(design=LONG.design == "fir").rename(columns={"design": "done"}),
+}
+
+
+@pytest.mark.parametrize(("reason", "table"), GUESSED.items(), ids=GUESSED)
+def test_a_guess_keeps_its_answer_and_one_command_confirms_it(cli, write, reason, table):
+    write("my out.csv", table.to_csv(index=False))
+    guessed = answer_to(cli, "rsbench select 'my out.csv' --goal min --confidence 0.9")
+    assert (guessed["status"], guessed["doubt_codes"][0]) == ("selected", "unsure_reading")
+    assert reason in guessed["doubts"][0]
+    assert "probability" not in guessed["guarantee"]
+    confirmed = answer_to(cli, guessed["doubts"][0].partition("confirm it with: ")[2])
+    assert "unsure_reading" not in confirmed["doubt_codes"]
+    assert (confirmed["best"], confirmed["confidence"]) == (guessed["best"], 0.9)
+    assert [one["mean"] for one in confirmed["systems"]] == [one["mean"] for one in guessed["systems"]]
+
+
+def test_a_dataframe_is_confirmed_by_keywords():
+    table = GUESSED["'kind' varies"]
+    assert select(table).doubts[0].endswith("select(..., by='scenario', columns=['wait'])")
+    assert select(table, by="scenario", columns=["wait"]).doubts == ()
+
+
+SWEEP = pd.DataFrame(
+    [(beds, rule, rep) for beds in (2, 3) for rule in (0.1, 0.5) for rep in range(12)], columns=["beds", "share", "rep"]
+)
+SWEEP = SWEEP.assign(
+    wait=RNG.normal(20 - 3 * SWEEP.beds - 9 * SWEEP.share, 0.5), cost=RNG.normal(50 * SWEEP.beds + 40 * SWEEP.share)
+)
+ASKED = {
+    "two settings and two measures": SWEEP,
+    "two measures, with holes": LONG.assign(cost=LONG.wait.mask(LONG.rep == 3) * 2),
+    "two columns of names, and two measures": SWEEP.assign(
+        beds=SWEEP.beds.map({2: "few", 3: "many"}), share=SWEEP.share.map({0.1: "low", 0.5: "high"})
+    ),
+    "a row for each measure": LONG.assign(cost=LONG.wait * 7).melt(["design", "rep"], var_name="metric"),
+}
+
+
+@pytest.mark.parametrize("table", ASKED.values(), ids=ASKED)
+def test_one_message_gives_the_roles_and_whole_commands_that_are_all_sound(cli, write, table):
+    write("out.csv", table.to_csv(index=False))
+    message = cli("select", "out.csv", "--goal", "min", status=2).stderr
+    assert all(f"'{name}'" in message for name in table)
+    commands = re.findall(r"^  (rsbench .*)", message, re.MULTILINE)
+    assert len(commands) >= 2
+    for command in commands:
+        answer = answer_to(cli, command)
+        assert answer["doubts"] == []
+        assert len(answer["systems"]) == (4 if "beds" in table else 2)
+
+
+SUMMARIES = pd.DataFrame({"Name": list("ABCDEF"), "State": ["Stopped", "Done"] * 3, "Replications": 40})
+SUMMARIES = SUMMARIES.assign(Shortage=RNG.normal(60, 9, 6), Sales=RNG.normal(900, 9, 6))
+
+
+@pytest.mark.parametrize("flags", [{}, {"columns": "Shortage"}, {"transpose": True}])
+def test_a_table_of_summaries_is_refused_with_what_to_export(flags):
+    with pytest.raises(InputError, match=r"summaries, not observations\. Export a row for each replication"):
+        select(SUMMARIES, **flags)
+
+
+def test_transposing_is_not_offered_where_it_would_average_unlike_things():
+    with pytest.raises(InputError, match="summaries, not observations") as error:
+        select(SUMMARIES.drop(columns=["Replications", "State"]))
+    assert "transpose" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "{name},Mean,{mean:.2f}",
+        "{name},,{mean:.2f}",
+        ",,{mean}",
+        "Average,,{mean:.1f}\nStd dev,,{sd}",
+        "{name} total,,{total}",
+    ],
+)
+@pytest.mark.parametrize("with_replications", [True, False])
+def test_summary_rows_between_blocks_are_left_out(write, rows, with_replications):
+    lines = ["design,rep,wait"]
+    for name, block in LONG.groupby("design"):
+        lines += block.to_csv(index=False, header=False).splitlines()
+        lines += rows.format(name=name, mean=block.wait.mean(), sd=block.wait.std(), total=block.wait.sum()).split("\n")
+    if not (with_replications or rows.startswith("{name},")):
+        lines = [",".join(line.split(",")[::2]) for line in lines]
+    answer = select(write("out.csv", "\n".join(lines)))
+    assert means(answer) == pytest.approx(means(select(LONG)))
+    assert "left out the summary in row 26" in answer.notices[0]
+
+
+def test_a_system_that_is_called_like_a_summary_is_kept():
+    names = ["first", "second", "third", "average", "max"]
+    table = pd.DataFrame({"design": names * 20, "wait": RNG.normal(size=100)})
+    assert [system.observations for system in select(table).systems] == [20] * 5
+
+
+def test_a_varying_column_is_said_first_and_the_replications_are_no_factor():
+    answer = select(SWEEP, by="beds", columns="wait", independent=True)
+    assert answer.doubt_codes[0] == "mixed_factor"
+    assert "'share' varies" in answer.doubts[0]
+    runs = pd.DataFrame(
+        [(name, seed, step) for name in "ab" for seed in range(8) for step in range(9)],
+        columns=["agent", "train_seed", "episode"],
+    )
+    runs["score"] = np.repeat(RNG.normal(size=16), 9) + RNG.normal(0, 0.1, 144)
+    for table in (runs, runs.assign(machine=runs.train_seed.map("abcdefgh".__getitem__))):
+        answer = select(table, by="agent", columns="score")
+        assert (answer.doubts, answer.systems[0].replications) == ((), 8)
+
+
+def test_systems_are_paired_by_their_instances_and_doubted_if_those_differ():
+    hardness = np.tile(np.sort(RNG.exponential(50, 24)), 2)
+    table = LONG.assign(rep=[f"job {n}x" for n in LONG.rep], wait=LONG.wait + hardness).rename(
+        columns={"rep": "instance"}
+    )
+    paired = select(table.sample(frac=1, random_state=0), confidence=0.9)
+    assert paired.best == "fir"
+    assert "different_instances" not in paired.doubt_codes
+    answer = select(table.drop(index=range(16, 24)))
+    assert (answer.doubt_codes[0], answer.status == "selected") == ("different_instances", False)
+    assert "'ash' lacks 8 of the 24" in answer.doubts[0]
+    assert "'fir' leads" in answer.doubts[0]
+
+
+def ways_to_save(frame, header):
+    plain = frame.to_csv(index=False)
+    yield plain.replace("\n", "\r\n").encode("utf-8-sig")
+    yield frame.to_csv(index=False, sep=";", decimal=",")
+    yield frame.to_csv(index=False, sep="\t").encode("utf-16")
+    yield frame.to_csv()
+    yield frame.to_csv(index=False, quoting=1)
+    yield frame.to_json(orient="records")
+    yield frame.to_parquet()
+    yield "Results of May\n\n" + plain
+    for units in header:
+        yield plain.replace("\n", f"\n{units}\n", 1)
+    measures = frame.select_dtypes(float)
+    yield frame.assign(**{name: measures[name].map("{} min".format) for name in measures}).to_csv(index=False)
+
+
+@pytest.mark.parametrize(
+    ("example", "units"),
+    [
+        ("replications.csv", [",,min", "-,#,[minutes]", "name,no.,min"]),
+        ("output.csv", [",min,min,min", "no.,(min),(min),(min)"]),
+    ],
+)
+def test_the_examples_are_sure_however_they_are_saved(write, example, units):
+    path = ROOT / "examples" / example
+    expected = select(path)
+    assert expected.doubts == ()
+    for content in ways_to_save(pd.read_csv(path), units):
+        answer = select(write("saved", content))
+        assert (answer.systems, answer.doubts) == (expected.systems, ()), content[:80]
