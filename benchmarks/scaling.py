@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.cores import run_afresh
 from benchmarks.measuring import Figure, best_times, cell_of, command, replicate
@@ -46,6 +47,30 @@ def ten_times_the_work() -> Iterator[Figure]:
         yield Figure(f"{procedure['name']}, k = 1,000: seconds", seconds, 10, f"{observations // 3:,} observations")
 
 
+def _against_pandas(name: str, path: Path, *flags: str) -> Figure:
+    """The whole command, against a program that only reads the file."""
+    read = [sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1])", str(path)]
+    select = partial(command, "select", path, "--goal", "min", *flags)
+    ours, theirs = best_times(select, partial(subprocess.check_call, read))
+    return Figure(f"select on {name}: time over pandas", ours / theirs, 3, f"{ours:.2f} s against {theirs:.2f} s")
+
+
+def _long_table(rows: int) -> pd.DataFrame:
+    """A row for each customer of 20 designs, in 25 replications each, with two columns of text and two measures."""
+    rng, place = np.random.default_rng(0), np.arange(rows)
+    design, each = place * 20 // rows, rows // 500
+    return pd.DataFrame(
+        {
+            "design": np.array([f"layout {number}" for number in range(20)])[design],
+            "replication": place // each % 25,
+            "customer": place % each,
+            "kind": rng.choice(["booked", "walk-in", "urgent"], rows),
+            "wait": rng.exponential(5 + design).round(4),
+            "service": rng.exponential(3, rows).round(4),
+        }
+    )
+
+
 def ten_times_the_rows() -> Iterator[Figure]:
     """Whole commands, less the time and memory of one on a tiny file."""
     values = np.random.default_rng(0).normal(10, 1, (1_000_000, 10))
@@ -56,11 +81,9 @@ def ten_times_the_rows() -> Iterator[Figure]:
             np.savetxt(path, values[:rows], "%.6f", ",", header=",".join("abcdefghij"), comments="")
             runs = [command("select", path, "--goal", "min", "--delta", 0.005) for _ in range(3)]
             costs.append(np.min(runs, axis=0))
-        read = [sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1])", str(path)]
-        ours, theirs = best_times(
-            partial(command, "select", path, "--goal", "min"), partial(subprocess.check_call, read)
-        )
-    yield Figure("select on 10⁶ rows × 10: time over pandas", ours / theirs, 3, f"{ours:.2f} s against {theirs:.2f} s")
+        yield _against_pandas("10⁶ rows × 10", path)
+        _long_table(2_000_000).to_csv(path, index=False)
+        yield _against_pandas("a long table of 2 × 10⁶ rows with text", path, "--measure", "wait")
     for name, ratio in zip(("time", "memory"), (costs[2] - costs[0]) / (costs[1] - costs[0]), strict=True):
         detail = f"10⁶ rows × 10: {costs[2][0]:.1f} s, {costs[2][1]:.0f} MB in all"
         yield Figure(f"select, 10 × the rows: {name}", ratio, 12, detail)
