@@ -27,5 +27,5 @@ def as_series(name: str, value: Any) -> Floats:
 
 
 def frame_columns(frame: Any, options: FileOptions, notify: Notify) -> dict[str, Floats]:
-    reading = read_records(tidied(frame_table(frame), options, notify), options, notify)
+    reading = read_records(tidied(frame_table(frame, by=options.by), options, notify), options, notify)
     return {record.name: record.values for record in reading.records}
