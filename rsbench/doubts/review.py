@@ -36,13 +36,19 @@ class OfEach(NamedTuple):
 
 # How the input was read. These apply even if the procedure did not finish.
 READING_CHECKS: tuple[OfAll, ...] = (
-    OfAll("reading", tables.from_readings),
+    OfAll("mixed_factor", tables.mixed_factor),
+    OfAll("different_measures", tables.different_measures),
     OfAll("different_units", tables.different_units),
+    OfAll("different_instances", tables.different_instances),
+    OfAll("unsure_reading", tables.unsure_reading),
+    OfAll("missing_value_code", tables.missing_value_code),
+    OfAll("lost_replications", tables.lost_replications),
 )
 
 # A cause stands before its symptoms.
 CHECKS: tuple[OfAll | OfEach, ...] = (
     *READING_CHECKS,
+    OfAll("final_values", tables.final_values),
     OfAll("too_few_values", variation.too_few_values),
     OfAll("rows_of_measures", models.rows_of_measures),
     OfAll("same_output", repetition.same_output),

@@ -94,7 +94,8 @@ def select(
         An HTML file in which to write the answer as a page.
     **file_options
         How to read a record: `columns`, `by`, `where`, `replication`, `clock`, `weight`, `independent`, `missing`,
-        `transpose`, `header`, `header_row`, `decimal`, `encoding` and `sheet`.
+        `take`, `other_measures`, `measures_in`, `transpose`, `header`, `header_row`, `comments`, `hidden`, `decimal`,
+        `encoding` and `sheet`.
 
     Returns
     -------

@@ -68,6 +68,7 @@ def plan_for(request: Request, resources: Resources) -> Plan:
     settings = SelectSettings.read(document.without("procedure", "systems"))
     choice = named_procedure(request, request.overrides.get("procedure"), request.parameters, settings.budget)
 
+    request.reader.asked, request.reader.parameters = request.overrides, request.parameters
     request.reader.compare(settings.statistic, settings.measure, overriding="measure" in request.overrides)
     systems = with_kinds_known(request.read_systems(), settings.seed, shares_seeds(settings, choice), resources)
     settings = with_common_statistic(settings, systems)

@@ -50,9 +50,10 @@ def require_task(name: str, procedure: Procedure, task: Task, systems: Sequence[
         raise BadValue("crn", f"{name} is not valid under common random numbers: {procedure.against_crn}")
     if task.limits and not procedure.takes_constraints:
         raise BadValue("constraints", f"{name} takes none; use auto")
-    if task.limits and (other := next((system for system in systems if not system.per_replication), None)):
+    unfit = [] if procedure.takes_whole_samples else [system for system in systems if not system.per_replication]
+    if task.limits and unfit:
         raise BadValue(
-            "constraints", f"they need replication models that return their measures, and '{other.name}' is not one"
+            "constraints", f"they need replication models that return their measures, and '{unfit[0].name}' is not one"
         )
 
 
