@@ -122,6 +122,11 @@ def setting(value: Any) -> str:
     return "" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
+def named_setting(key: str, value: Any) -> str:
+    """A parameter as the config spells it. The summary puts `procedure_` before a name that a problem has too."""
+    return f"{key.removeprefix('procedure_')}={setting(value)}"
+
+
 def varying(settings: Sequence[dict[str, Any]]) -> list[str]:
     """The keys whose values are not all the same."""
     keys = dict.fromkeys(key for one in settings for key in one)
@@ -148,7 +153,7 @@ def _labels(cells: Sequence[CellResult], part: str) -> list[str]:
     labels = []
     for cell in cells:
         own = getattr(cell, part)
-        words = [f"{key}={setting(own[key])}" for key in keys[cell[part]] if own.get(key) is not None]
+        words = [named_setting(key, own[key]) for key in keys[cell[part]] if own.get(key) is not None]
         labels.append(" ".join([cell[part], *words]).replace("configuration=", ""))
     return labels
 

@@ -18,6 +18,7 @@ from rsbench.reports.formatting import (
     by_problem,
     group,
     interval,
+    named_setting,
     problem_labels,
     procedure_labels,
     promises,
@@ -96,14 +97,14 @@ def _nominal(axes: Axes, confidence: float) -> None:
     axes.axhline(confidence, color="grey", linestyle=":", label="nominal")
 
 
-def _label_sweep(axes: Axes, cells: Sequence[CellResult]) -> None:
+def _label_sweep(axes: Axes, cells: Sequence[CellResult], measure: str) -> None:
     """Name each point by what sets it apart. Labels take turns below and above, and keep to their point by a line."""
     keys = [key for key in varying([cell.procedure for cell in cells]) if key != "max_run_length"]
     for place, cell in enumerate(sorted(cells, key=lambda cell: cell["observations"]) if keys else []):
-        words = (f"{_SHORT_KEYS.get(key, key)}={setting(cell.procedure.get(key))}" for key in keys)
+        words = (named_setting(_SHORT_KEYS.get(key, key), cell.procedure.get(key)) for key in keys)
         axes.annotate(
             " ".join(words).replace("estimator=", ""),
-            (cell["observations"], cell["pcs"]),
+            (cell["observations"], cell[measure]),
             (4, -4) if place % 2 == 0 else (-4, 4),
             textcoords="offset points",
             fontsize=6.5,
@@ -130,6 +131,13 @@ def _parts(title: str, cells: Sequence[CellResult]) -> Iterator[tuple[str, Seque
         yield from _parts(f"{title}, {value if key == 'procedure' else f'{_SHORT_KEYS.get(key, key)}={value}'}", own)
 
 
+def _fair_measure(cells: Sequence[CellResult]) -> str:
+    """PCS, or PGS where the two differ: with rivals nearer than δ to the best, no procedure promises a PCS."""
+    if all(cell["pgs"] is not None for cell in cells) and any(cell["pgs"] != cell["pcs"] for cell in cells):
+        return "pgs"
+    return "pcs"
+
+
 def _pcs_against_cost(cells: Sequence[CellResult]) -> Plot:
     """A panel for each problem, or one for all of them if most problems have too few points."""
     problems = by_problem(cells)
@@ -139,13 +147,14 @@ def _pcs_against_cost(cells: Sequence[CellResult]) -> Plot:
     if 2 * sum(len(own) for _, own in parts) < len(cells):
         return _all_problems(cells)
     names = list(dict.fromkeys(entry_of(cell.procedure) for cell in cells))
+    measure = _fair_measure(cells)
     panels = []
     for title, own in parts[:_MOST_PANELS]:
         sweeps = group(own, lambda cell: entry_of(cell.procedure))
-        axes = _panel(title, "total observations", "PCS", wide=len(own) - len(sweeps) > 6)
+        axes = _panel(title, "total observations", measure.upper(), wide=len(own) - len(sweeps) > 6)
         for name, points in sweeps.items():
-            _cells(axes, points, "observations", "pcs", label=name, **look(names.index(name)))
-            _label_sweep(axes, points)
+            _cells(axes, points, "observations", measure, label=name, **look(names.index(name)))
+            _label_sweep(axes, points, measure)
         for set_up in SET_UPS:
             if any(map(set_up.has_knpp, own)):
                 costs, pcs = ([float(row[key]) for row in set_up.knpp_rows()] for key in ("observations", "pcs"))
@@ -156,7 +165,7 @@ def _pcs_against_cost(cells: Sequence[CellResult]) -> Plot:
         log_axis(axes, "x")
         panels.append(axes)
     shown = f" (the first {len(panels)} of {len(parts)} panels)" if len(parts) > len(panels) else ""
-    return _plot(f"PCS against total observations, with 95% error bars{shown}", panels)
+    return _plot(f"{measure.upper()} against total observations, with 95% error bars{shown}", panels)
 
 
 def league_plot(cells: Sequence[CellResult]) -> Figure:
@@ -247,7 +256,7 @@ def _against_budget(cells: Sequence[CellResult]) -> Plot | None:
         lines = _lines(
             own, lambda cell: str(cell.procedure | {"budget": None, "budget_each": None}), ("budget", "budget_each")
         )
-        if len(own) >= _LEAST_POINTS and len(lines) < len(own):
+        if max(map(len, lines.values())) >= _LEAST_POINTS:
             panels += _curves(lines, "observations", "budget", {"pcs": "PCS"}, title)
     return _plot("PCS against budget, with 95% error bars", panels) if panels else None
 
@@ -274,16 +283,17 @@ def _against_k(cells: Sequence[CellResult]) -> Plot | None:
 
 def _all_problems(cells: Sequence[CellResult]) -> Plot:
     """Many problems in one panel, where a panel for each would hold a point or two."""
-    axes = _panel("A point for each problem", "total observations", "PCS", wide=True)
+    measure = _fair_measure(cells)
+    axes = _panel("A point for each problem", "total observations", measure.upper(), wide=True)
     confidences = {cell["confidence"] for cell in cells if promises(cell)}
     lines = group(cells, lambda cell: (entry_of(cell.procedure), cell["confidence"]))
     for index, ((entry, confidence), own) in enumerate(lines.items()):
         label = f"{entry} at {confidence:g}" if len(confidences) > 1 and promises(own[0]) else entry
-        _cells(axes, own, "observations", "pcs", label=label, **look(index))
+        _cells(axes, own, "observations", measure, label=label, **look(index))
     for confidence in sorted(confidences):
         _nominal(axes, confidence)
     log_axis(axes, "x")
-    return _plot("PCS against total observations, with 95% error bars", [axes])
+    return _plot(f"{measure.upper()} against total observations, with 95% error bars", [axes])
 
 
 def _promise_against_decisions(cells: Sequence[CellResult]) -> Plot | None:

@@ -68,6 +68,7 @@ def test_a_users_names_stay_text(cli, write, tmp_path):
         ("chen_iid", "Ours against the published"),
         ("nakayama_batch_means", "against δ"),
         ("budgets", "PCS against budget"),
+        ("many_poor_systems", "PGS against total observations"),
         ("many_systems", "against the number of systems"),
     ],
 )
@@ -75,7 +76,7 @@ def test_the_report_is_self_contained(cli, tmp_path, name, caption):
     cli("report", RESULTS / name, "--output", "page.html")
     page = (tmp_path / "page.html").read_text()
     assert caption in page
-    assert "PCS against" in page
+    assert re.search("P[CG]S against", page)
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"#e0", "#top", "data:"}
 
 

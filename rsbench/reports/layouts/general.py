@@ -16,11 +16,11 @@ from rsbench.reports.formatting import (
     estimate,
     figure,
     group,
+    named_setting,
     problem_labels,
     procedure_labels,
     promises,
     proportion,
-    setting,
     varying,
 )
 from rsbench.reports.layouts.columns import is_sparse, table_of, tables_of_columns
@@ -46,7 +46,7 @@ def _text(cell: CellResult, measure: str) -> str:
     if measure in _PROMISED:
         return proportion(cell, measure)
     if measure == "observations" and cell["observations_sd"] == 0:  # a budget or a record's length
-        return figure(cell[measure])
+        return f"{cell[measure]:,.0f}"
     return estimate(cell, measure)
 
 
@@ -133,7 +133,7 @@ def footnotes(cells: Sequence[CellResult]) -> list[str]:
     notes = []
     for name, own in group(cells, lambda cell: cell["procedure"]).items():
         hidden = {"procedure", "entry", "max_run_length", *varying([cell.procedure for cell in own])}
-        if words := [f"{key}={setting(value)}" for key, value in own[0].procedure.items() if key not in hidden]:
+        if words := [named_setting(key, value) for key, value in own[0].procedure.items() if key not in hidden]:
             notes.append(f"For {name}: {', '.join(words)}.")
         if remark := next((cell["note"] for cell in own if cell["note"]), None):
             notes.append(f"In some replications of {name}, {remark}.")
