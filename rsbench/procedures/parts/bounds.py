@@ -133,14 +133,16 @@ def difference_bounds(
     The other parameters are those of `mean_bounds`.
     """
     paired = reference[: rows.shape[1]]
-    differences = Moments.of(rows - paired, event)
-    paired_variance = float(paired.var(ddof=1))
+    own, other, differences = Moments.of(rows, event), Moments.of(paired[None]), Moments.of(rows - paired, event)
+    events = np.maximum(differences.events, own.events)  # a system's rare events are those of its differences too
+    if other.events[0] or not other.variances[0]:
+        events = np.maximum(events, np.maximum(other.events, event))
+    hidden = 0.0
     if len(reference) > len(paired):
-        hidden = max(0.0, float(reference.var(ddof=1)) - _WILDER * paired_variance)
-        differences = differences._replace(variances=differences.variances + hidden)
+        hidden = max(0.0, float(reference.var(ddof=1) - _WILDER * other.variances[0]))
+    differences = differences._replace(variances=differences.variances + hidden, events=events)
     margins = _margins(differences, tail, anytime)
-    shares = _share(rows.var(axis=1, ddof=1), paired_variance)
-    return _around_difference(differences, margins, shares, tail, skewness)
+    return _around_difference(differences, margins, _share(own.variances, other.variances), tail, skewness)
 
 
 def unpaired_bounds(own: Moments, other: Moments, tail: float, skewness: float = 0.0) -> Bounds:
@@ -186,7 +188,7 @@ def _margins(own: Moments, tail: float, anytime: bool) -> Floats:
     return np.asarray(np.maximum(min(quantile, 1e100) * own.errors, unseen))
 
 
-def _share(own: Floats, other: Floats | float) -> Floats:
+def _share(own: Floats, other: Floats) -> Floats:
     """The first variance's part of the two."""
     total = own + other
     return np.asarray(np.divide(own, total, out=np.full(total.shape, 0.5), where=total > 0))

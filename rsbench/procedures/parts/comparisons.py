@@ -33,6 +33,7 @@ class Comparisons:
     def __init__(self, evidence: Sequence[Evidence]) -> None:
         self.evidence = evidence
         self.values = [one.sample.values for one in evidence]
+        self.counts = np.array([len(values) for values in self.values])
         self.ranges = np.array([values.max() - values.min() for values in self.values])
 
     def own(self, tail: float) -> Bounds:
@@ -60,10 +61,25 @@ class Comparisons:
             return False
         return rare_events.shows_a_tie(theirs, delta, confidence)
 
+    @cached_property
+    def _events_of_constants(self) -> Floats:
+        """For a system that never varied, the size of an event that it may have been spared; 0 for the others.
+
+        That is the widest range of a system that has given the same value too, and at least one step of the values.
+        """
+        events, constants = np.zeros(len(self.values)), np.flatnonzero(self.ranges == 0)
+        if not (len(constants) and self.ranges.any()):
+            return events
+        levels = np.array([self.values[system][0] for system in constants.tolist()])
+        events[constants] = rare_events.smallest_step(np.concatenate(self.values))
+        for system in np.flatnonzero(self.ranges).tolist():
+            reached = constants[np.isin(levels, self.values[system])]
+            events[reached] = np.maximum(events[reached], self.ranges[system])
+        return events
+
     def _unseen(self, systems: Ints, tail: float) -> Floats:
-        """What events that others have had could add to the mean of a constant, by Poisson's bound."""
-        counts = np.array([len(self.values[system]) for system in systems.tolist()])
-        return np.asarray((self.ranges[systems] == 0) * -math.log(tail) * self.ranges.max() / counts)
+        """What such events could add to the mean of a constant, by Poisson's bound."""
+        return np.asarray(-math.log(tail) * self._events_of_constants[systems] / self.counts[systems])
 
 
 class ReplicationComparisons(Comparisons):
@@ -71,7 +87,6 @@ class ReplicationComparisons(Comparisons):
 
     def __init__(self, evidence: Sequence[Evidence], leaders: Ints) -> None:
         super().__init__(evidence)
-        self.counts = np.array([len(values) for values in self.values])
         labels = [one.sample.labels for one in evidence]
         numbers: dict[bytes | int, int] = {}
         keys = [system if own is None else own.tobytes() for system, own in enumerate(labels)]
@@ -83,7 +98,7 @@ class ReplicationComparisons(Comparisons):
     @cached_property
     def _events(self) -> Floats:
         """For each system, the size of an unseen event if its values are mostly equal; otherwise 0."""
-        events = rare_events.event_sizes(self.ranges, self.ranges)
+        events = self.ranges + self._events_of_constants
         for _, systems in by_count(np.arange(len(self.counts)), self.counts):
             events[systems] = Moments.of(self._rows(systems), events[systems]).events
         return events
@@ -108,7 +123,7 @@ class ReplicationComparisons(Comparisons):
                 unpaired += places
                 continue
             rows, reference = self._rows(group)[:, pairs[0]], self.values[other][pairs[1]]
-            event = np.maximum(least_event, self._events[group] * (self.ranges[group] > 0))
+            event = np.maximum(least_event, self._events[group])
             found[:, places] = difference_bounds(rows, reference, tail, event=event, skewness=self.skewness)
         if unpaired:
             found[:, unpaired] = self._unpaired(other, systems[unpaired], tail)
