@@ -20,6 +20,7 @@ TERMS = 12  # more would reach frequencies at which a run of 30 correlation time
 # queue is lost about twice as often as promised.
 TAIL_WEIGHT = 6.0
 MOST_SKEWNESS = 0.35  # more comes from an extreme value that has been seen, and has already raised the variance
+_OWN_TAIL_WEIGHT, _MOST_OWN_WIDENING = 4.0, 1.25  # on the margin of a difference, for the skewness of either mean
 
 
 def batched(values: Floats, weights: Floats | None = None, count: int = BATCHES) -> Floats:
@@ -61,6 +62,26 @@ class Spread(NamedTuple):
         """How far below and above the estimate the truth may lie, each but for a chance of `tail`."""
         plain = -float(special.stdtrit(self.df, tail)) * self.error
         return plain * widening(-self.skewness), plain * widening(self.skewness)
+
+    def margins_between(self, first: "Spread", second: "Spread", tail: float) -> tuple[float, float]:
+        """As `margins`, for the spread of the `first` mean less the `second`.
+
+        The noise of the quieter one hides the other's tail in their difference, so each one's own skewness counts too,
+        by the square of its share of the variance. That is a quarter for like systems, whose tails largely cancel.
+        """
+        below, above = self.margins(tail)
+        total = math.hypot(first.error, second.error)
+        if total == 0:
+            return below, above
+        downward = upward = 1.0
+        for own, direction in ((first, 1), (second, -1)):
+            extra = (own.error / total) ** 4 * min(_OWN_TAIL_WEIGHT * abs(own.skewness), _MOST_OWN_WIDENING)
+            if direction * own.skewness > 0:
+                upward += extra
+            else:
+                downward += extra
+        plain = -float(special.stdtrit(self.df, tail)) * self.error
+        return max(below, plain * downward), max(above, plain * upward)
 
     def minus(self, other: "Spread") -> "Spread":
         """Of the difference from an independent mean, with Welch's degrees of freedom."""

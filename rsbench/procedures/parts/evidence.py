@@ -77,9 +77,9 @@ class Evidence:
         if (differences := self.pairs_with(other)) is not None:
             spread = spread_of(differences, self.sample.independent)
             if spread.error or len(differences) >= _CONSTANT_FROM:
-                return float(differences.mean()), *spread.margins(tail)
+                return float(differences.mean()), *spread.margins_between(self.spread, other.spread, tail)
         difference = self.estimate - other.estimate
         if self.sample.percentile is None and other.sample.percentile is None:
-            return difference, *self.spread.minus(other.spread).margins(tail)
+            return difference, *self.spread.minus(other.spread).margins_between(self.spread, other.spread, tail)
         (down, up), (their_down, their_up) = self.margins(tail), other.margins(tail)
         return difference, math.hypot(down, their_up), math.hypot(up, their_down)
