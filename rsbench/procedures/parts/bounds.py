@@ -174,10 +174,11 @@ def shared_skewness(samples: Sequence[Floats], paired: bool = False) -> float:
     weights /= weights.sum()
     roots = np.sqrt([one.size for one in each])
     skewness = float(weights @ (np.concatenate([one.skewness for one in each]) * roots))
-    errors = (weights * roots * [_chance_skewness(one.size) for one in each])[weights > 0]
+    counted = weights > 0
+    errors = (weights * roots)[counted] * np.array([_chance_skewness(one.size) for one in each])[counted]
     correlations = np.eye(len(errors))
     if paired:  # the skewnesses of two normal samples are correlated as the cube of their values' correlation
-        correlations = np.atleast_2d(np.corrcoef(np.array(samples)[weights > 0])) ** 3
+        correlations = np.atleast_2d(np.corrcoef(np.array(samples)[counted])) ** 3
     error = math.sqrt(max(errors @ correlations @ errors, errors @ errors))
     return skewness * float(_belief(abs(skewness) / error, _SHARED_SKEWNESS))
 
