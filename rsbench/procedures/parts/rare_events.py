@@ -29,9 +29,9 @@ def rarest_shown(count: int, confidence: float) -> str:
 
 
 def what_could_be_missed(outcome: Outcome, confidence: float) -> str:
-    """For the guarantee, in numbers. It is empty if the outcome does not rest on replications."""
+    """For the guarantee, in numbers. The outcome rests on replications, or else on whole runs."""
     if outcome.replications is None:
-        return ""
+        return _missed_by_runs(outcome, confidence)
     chosen, fewest = int(outcome.replications[outcome.best]), int(outcome.replications.min())
     count = chosen if outcome.status == "selected" else fewest
     start = "The record's" if outcome.samples else "A rare, extreme result could upset it: the first"
@@ -45,6 +45,16 @@ def what_could_be_missed(outcome: Outcome, confidence: float) -> str:
             f"{rarest_shown(fewest, confidence)}."
         )
     return sentence
+
+
+def _missed_by_runs(outcome: Outcome, confidence: float) -> str:
+    if not outcome.samples:
+        return ""
+    count = min(len(sample.values) for sample in outcome.samples)
+    return (
+        f"A run of {count:,} values would have shown any event that begins {rarest_shown(count, confidence)} values, "
+        "but could have missed a rarer one."
+    )
 
 
 def wild_results(values: Floats) -> tuple[float, float]:
