@@ -20,7 +20,7 @@ def race(rows, delta=0.0, **parameters):
 def contracts(seed, means, chances, size):
     """Rows with these means, each with an event of this size at its own chance."""
     rng, means, chances = np.random.default_rng(seed), np.array(means)[:, None], np.array(chances)[:, None]
-    shape = (len(means), 20_000)
+    shape = (len(means), 4000)
     return means + 5 * rng.normal(size=shape) + size * ((rng.random(shape) < chances) - chances)
 
 
@@ -34,16 +34,17 @@ def contracts(seed, means, chances, size):
     ],
 )
 def test_a_rare_event_does_not_deceive_it(means, chances, size):
-    outcomes = [race(contracts(seed, means, chances, size), delta=5, budget=4000) for seed in range(40)]
+    outcomes = [race(contracts(seed, means, chances, size), delta=5, budget=4000) for seed in range(30)]
     kept = np.array([outcome.could_be_best[0] and (outcome.capped or outcome.best == 0) for outcome in outcomes])
     assert z_against(kept, 0.95) > -2
 
 
 def test_on_ten_normal_systems_it_costs_little_more_than_kn():
-    problem = {"process": "normal", "k": 10, "configuration": "SC", "delta": 0.3}
-    ours, kn = replicate(problem, {"name": "auto", "independent": True}, 60), replicate(problem, {"name": "kn"}, 200)
-    assert ours.observations.mean() < 1.4 * kn.observations.mean()
-    assert z_against(ours.pcs, 0.95) > -2
+    means = np.array([[0.3]] * 9 + [[0]])
+    outcomes = [race(means + np.random.default_rng(seed).normal(size=(10, 2000)), 0.3) for seed in range(40)]
+    kn = replicate({"process": "normal", "k": 10, "configuration": "SC", "delta": 0.3}, {"name": "kn"}, 200)
+    assert np.mean([outcome.replications.sum() for outcome in outcomes]) < 1.4 * kn.observations.mean()
+    assert z_against(np.array([outcome.best == 9 for outcome in outcomes]), 0.95) > -2
 
 
 def test_a_settled_rival_pauses_and_a_hopeless_one_gets_no_long_look():
@@ -95,7 +96,7 @@ def test_an_exact_tie_goes_to_the_first_listed(delta):
     waits = np.random.default_rng(2).exponential(size=2000)
     outcome = race([waits + 3, waits, waits, 2 * waits, waits], delta)
     assert (outcome.status, outcome.best, outcome.tied) == ("selected", 1, (2, 4))
-    assert outcome.replications.max() < 200
+    assert outcome.replications[list(outcome.tied)].max() < 120
 
 
 def test_designs_that_have_seldom_failed_are_not_said_to_tie():

@@ -98,7 +98,7 @@ class ReplicationComparisons(Comparisons):
     @cached_property
     def _events(self) -> Floats:
         """For each system, the size of an unseen event if its values are mostly equal; otherwise 0."""
-        events = self.ranges + self._events_of_constants
+        events: Floats = self.ranges + self._events_of_constants
         for _, systems in by_count(np.arange(len(self.counts)), self.counts):
             events[systems] = Moments.of(self._rows(systems), events[systems]).events
         return events
