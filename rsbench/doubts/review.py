@@ -63,7 +63,7 @@ CHECKS: tuple[OfAll | OfEach, ...] = (
     OfAll("warm_up_decides", stationarity.warm_up_decides),
     OfAll("cold_starts", stationarity.cold_starts),
     OfEach("few_effective", stationarity.few_effective),
-    OfEach("extreme_values", tails.extreme_values),
+    OfEach("heavy_tail", tails.heavy_tail),
     OfEach("thin_percentile", tails.thin_percentile),
     OfAll("autocorrelation", assumptions.autocorrelation),
     OfEach("skewed_first_stage", assumptions.skewed_first_stage, symptom_of="autocorrelation"),
