@@ -170,7 +170,7 @@ def _whole_verdicts(samples: Sequence[Sample], task: Task) -> Ints:
 def _next_length(lengths: Ints, long_look: int) -> Ints:
     """All designs climb the same steps, of which the long look is one, so that few lengths are ever compared."""
     grown = lengths + np.maximum(2, np.ceil(GROWTH * lengths).astype(np.int64))
-    return np.where(lengths < long_look, np.minimum(grown, long_look), grown)
+    return np.asarray(np.where(lengths < long_look, np.minimum(grown, long_look), grown))
 
 
 def _targets(ledger: Ledger, lengths: Ints, verdicts: Ints, long_look: int) -> Ints:

@@ -11,7 +11,7 @@ from rsbench.procedures.base import Task
 from rsbench.procedures.parts.bounds import Moments, difference_bounds
 from rsbench.procedures.parts.comparisons import comparisons_of
 from rsbench.procedures.parts.evidence import Evidence
-from rsbench.procedures.parts.rare_events import smallest_step
+from rsbench.procedures.parts.rare_events import are_same, shows_a_tie, smallest_step
 from rsbench.streams.base import Streams
 from rsbench.streams.samples import Sample
 
@@ -100,7 +100,10 @@ class LiveComparisons:
                 own = self.values[design][goal, : max(length, self.long_look)]
                 event = self._unseen_events(rows[:, goal], own, self._ranges[goal])
                 bounds = difference_bounds(rows[:, goal], own, tail_of(self.task), anytime=True, event=event)
-                upper[places, goal] = -bounds.lower
+                tied = are_same(rows[:, goal], own[:length])
+                if tied.any() and not shows_a_tie(own[:length], self.task.goals[goal].delta, self.task.confidence):
+                    tied[:] = False
+                upper[places, goal] = np.where(tied, 0, -bounds.lower)
         return upper
 
     @staticmethod
@@ -144,9 +147,14 @@ class WholeComparisons:
     def upper(self, design: int, others: Ints) -> Floats:
         upper = self.gaps(design, others)  # which are exact for a goal that is fixed in every design
         for goal, comparisons in enumerate(self._comparisons):
-            if comparisons.ranges.any():
-                bounds = comparisons.against(design, others, tail_of(self.task))
-                upper[:, goal] = -bounds.lower if self._signs[goal] > 0 else bounds.upper
+            if not comparisons.ranges.any():
+                continue
+            level = np.flatnonzero(upper[:, goal] == 0)
+            bounds = comparisons.against(design, others, tail_of(self.task))
+            upper[:, goal] = -bounds.lower if self._signs[goal] > 0 else bounds.upper
+            for row in level.tolist():
+                if comparisons.are_tied(int(others[row]), design, self.task.goals[goal].delta, self.task.confidence):
+                    upper[row, goal] = 0
         return upper
 
 

@@ -66,7 +66,8 @@ class Ledger:
         self.members = [member for member in self.members if self.in_play[member]]
         remaining, place = self.not_ruled_out(), 0
         while place < len(remaining):
-            kept = (self.comparisons.gaps(int(remaining[place]), remaining) > 0).any(axis=1)
+            gaps = self.comparisons.gaps(int(remaining[place]), remaining)
+            kept = np.asarray((gaps > 0).any(axis=1))
             kept[place] = True
             remaining, place = remaining[kept], int(kept[:place].sum()) + 1
         self.members = remaining.tolist()
