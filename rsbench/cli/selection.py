@@ -35,8 +35,11 @@ class _Remembering(click.Command):
 
 @click.command(cls=_Remembering)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@click.option("--goal", metavar="min|max", help="Whether the best mean is the smallest or the largest.")
-@click.option("--delta", metavar="D", help="The smallest difference that matters, or a percentage of the best mean.")
+@click.option("--goal", metavar="min|max", help="Whether small or large is best. For several: wait=min,cost=min.")
+@click.option("--delta", metavar="D", help="The smallest difference that matters: 0.5, 5%, or wait=0.5,cost=2.")
+@click.option(
+    "--for-each", metavar="COLUMN", multiple=True, help="Select once for each value of a column, or of ARGUMENT=4,5,6."
+)
 @click.option("--confidence", metavar="C", help="The probability of a correct selection.  [default: 0.95]")
 @click.option("--procedure", metavar="NAME", help="See `rsbench list`.  [default: whole-record for files, else auto]")
 @click.option("--set", "parameters", metavar="KEY=VALUE", multiple=True, help="A parameter of the procedure.")
@@ -110,6 +113,7 @@ def select(
 
     page = None if report is None else report_path(report)
     overrides = {key: options.pop(key) for key in (*_SETTINGS, "precision")}
+    overrides["for_each"] = list(options.pop("for_each")) or None
     options["where"] = list(options["where"]) or None
     shared = {key: options.pop(key) for key in ("warmup", "regenerates_at", "timeout")}
     own = {key.strip(): value.strip() for key, _, value in (one.partition("=") for one in parameters)}

@@ -145,7 +145,7 @@ def _lift_standard_error(entry: Section) -> Section:
 
 
 def _listed_systems(section: Section, folder: Path) -> Iterator[tuple[str, tuple[System, ...]]]:
-    entries = system_entries(section)
+    entries = system_entries(section, folder)
     choices, count = [], 1
     for entry in entries.values():  # counted before any is built
         for key in swept_keys(entry, _SYSTEM_LISTS):

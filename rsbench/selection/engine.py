@@ -1,8 +1,9 @@
 """`select`. A selection passes each of five steps once: request, plan, run, review and answer."""
 
 import contextlib
+import shlex
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,15 +13,18 @@ import numpy as np
 
 from rsbench.doubts.case import Case
 from rsbench.doubts.review import review
-from rsbench.errors import RsbenchWarning
+from rsbench.errors import InputError, RsbenchWarning, SimulatorError
 from rsbench.procedures.base import Procedure
-from rsbench.selection import models
+from rsbench.selection import cases, models
+from rsbench.selection.across_cases import across_cases
 from rsbench.selection.answer import answer
+from rsbench.selection.front_answer import with_front
+from rsbench.selection.goals import with_goals
 from rsbench.selection.models import Execution
 from rsbench.selection.plan import Plan, plan_for
 from rsbench.selection.precision import refined
-from rsbench.selection.request import Request, make_request
-from rsbench.selection.result import Selection
+from rsbench.selection.request import Request, cases_of, make_request
+from rsbench.selection.result import CaseAnswer, Selection
 from rsbench.selection.run import Run, Watcher, carry_out
 from rsbench.selection.ties import with_ties
 from rsbench.selection.views.report import python_call, report_path, write_report
@@ -29,8 +33,8 @@ from rsbench.selection.views.report import python_call, report_path, write_repor
 def select(
     systems: Any,
     *,
-    goal: str | None = None,
-    delta: float | str | None = None,
+    goal: str | Mapping[str, str] | None = None,
+    delta: float | str | Mapping[str, float] | None = None,
     confidence: float | None = None,
     procedure: str | Mapping[str, Any] | Procedure | None = None,
     seed: int | None = None,
@@ -48,9 +52,10 @@ def select(
     out: str | Path | None = None,
     precision: float | str | None = None,
     report: str | Path | None = None,
+    for_each: Mapping[str, Any] | str | Sequence[str] | None = None,
     **file_options: Any,
 ) -> Selection:
-    """Choose the system with the best steady-state mean.
+    """Choose the best of some simulated systems, from their models or their recorded output.
 
     Parameters
     ----------
@@ -59,11 +64,11 @@ def select(
         arrays, paths or entries as in a config;
         a list of functions or arrays, named by position from 0; a DataFrame or a 2-D array with a column
         for each system; or the path of a config or of data files. Arguments override a config's keys.
-    goal : {"min", "max"}
-        Required: it is never guessed.
-    delta : float or str
+    goal : {"min", "max"} or mapping
+        Required: it is never guessed. Several goals, as `{"wait": "min", "cost": "min"}`, give a `front`.
+    delta : float, str or mapping
         The smallest difference in means that matters, or "5%" of the best mean. Records and
-        replication models need none.
+        replication models need none. Under several goals it has an amount for each.
     confidence : float, default 0.95
     procedure : str, mapping or Procedure
         By default `whole-record` for records, and otherwise `auto`. A name,
@@ -92,6 +97,9 @@ def select(
         After the choice, go on until its interval reaches no further from its mean than this amount, or "5%" of it.
     report : path, optional
         An HTML file in which to write the answer as a page.
+    for_each : mapping or str, optional
+        Arguments that are not ours to decide, as `{"arrivals": [4, 5, 6]}`, or a column of a record. One selection
+        is made for each case, on the same seeds and each with the whole budget.
     **file_options
         How to read a record: `columns`, `by`, `where`, `replication`, `clock`, `weight`, `independent`, `missing`,
         `take`, `other_measures`, `measures_in`, `transpose`, `header`, `header_row`, `comments`, `hidden`, `decimal`,
@@ -122,7 +130,7 @@ def select(
     settings = {"goal": goal, "delta": delta, "confidence": confidence, "procedure": procedure, "seed": seed}
     more = {"statistic": statistic, "baseline": baseline, "measure": measure, "constraints": constraints}
     shared = {"warmup": warmup, "regenerates_at": regenerates_at, "timeout": timeout}
-    overrides = {**settings, **more, "budget": budget, "crn": crn, "precision": precision}
+    overrides = {**settings, **more, "budget": budget, "crn": crn, "precision": precision, "for_each": for_each}
     page = None if report is None else report_path(report)
     selection = select_with(systems, overrides, shared, file_options, execution=Execution(jobs, scheduler, out))
     if page:
@@ -174,8 +182,40 @@ def select_with(
     execution
         How to compute, which never changes the answer.
     """
-    request = make_request(source, _given(file_options), _given(shared))
-    request = replace(request, overrides=_given(overrides), parameters=parameters or {})
+
+    def request_in(case: cases.Case | None) -> Request:
+        request = make_request(source, _given(file_options), _given(shared), case)
+        request = replace(request, overrides=_given(overrides), parameters=parameters or {})
+        request.reader.asked, request.reader.parameters = request.overrides, request.parameters
+        return with_goals(request)
+
+    request = request_in(None)
+    every_case = cases_of(request)
+    if not every_case:
+        return _selected(request, watcher, execution)
+    if execution.replay and len(every_case) > 1:
+        raise InputError(f"--replay: say in which case, as with {shlex.join(cases.flags(every_case[0]))}")
+    answers: list[CaseAnswer] = []
+    for case in every_case:
+        try:
+            answers.append(CaseAnswer(case, _selected(request_in(case), watcher, _in_case(execution, case))))
+        except Interrupted as interrupted:
+            raise Interrupted(across_cases([*answers, CaseAnswer(case, interrupted.selection)])) from None
+        except (InputError, SimulatorError) as error:
+            error.args = (f"where {cases.name_of(case)}: {error}",)
+            raise
+    return across_cases(answers)
+
+
+def _in_case(execution: Execution, case: cases.Case) -> Execution:
+    """Each case keeps its replications in a folder of its own, and is named in the advice on replaying."""
+    out = None if execution.out is None else Path(execution.out) / cases.folder_of(case)
+    command = [*execution.command, *cases.flags(case)] if execution.command else []
+    return replace(execution, out=out, command=command)
+
+
+def _selected(request: Request, watcher: Watcher, execution: Execution) -> Selection:
+    """One selection: the steps after the request."""
     try:
         with models.open_resources(execution) as resources:
             plan = plan_for(request, resources)
@@ -185,12 +225,12 @@ def select_with(
             run = carry_out(plan, resources, watcher, notify, partial(refined, plan, notify))
             case = _case(request, plan, run)
             doubts = review(case)
-            if not any(raised.doubt.decisive for raised in doubts):
+            if not plan.task.goals and not any(raised.doubt.decisive for raised in doubts):
                 run = with_ties(run, case, request.notices.append)
-            selection = answer(request, plan, run, doubts)
+            selection = with_front(answer(request, plan, run, doubts), plan, run)
     finally:
         for notice in dict.fromkeys(request.notices):
-            warnings.warn(notice, RsbenchWarning, stacklevel=3)
+            warnings.warn(notice, RsbenchWarning, stacklevel=4)
     if run.ending == "interrupted":
         raise Interrupted(selection)
     return selection

@@ -9,11 +9,18 @@ from rsbench import limits
 from rsbench.errors import BadValue, InputError
 from rsbench.inputs.parameters import is_percentage
 from rsbench.inputs.sections import Section, suggest
-from rsbench.procedures.base import Procedure, Task, Wishes
+from rsbench.procedures.base import Goal, Procedure, Task, Wishes
 from rsbench.procedures.defaults.choosing import default_name
-from rsbench.procedures.parts.suitability import are_independent, read_limits, require_cycles, require_task
+from rsbench.procedures.parts.suitability import (
+    are_independent,
+    read_limits,
+    require_cycles,
+    require_goals,
+    require_task,
+)
 from rsbench.procedures.registry import NamedProcedure
 from rsbench.records.options import percentile_of
+from rsbench.selection.goals import require_recorded_goals
 from rsbench.selection.kinds import with_kinds_known
 from rsbench.selection.recorded import samples_of, with_common_statistic
 from rsbench.selection.request import Request, SelectSettings
@@ -68,15 +75,19 @@ def plan_for(request: Request, resources: Resources) -> Plan:
     settings = SelectSettings.read(document.without("procedure", "systems"))
     choice = named_procedure(request, request.overrides.get("procedure"), request.parameters, settings.budget)
 
-    request.reader.asked, request.reader.parameters = request.overrides, request.parameters
-    request.reader.compare(settings.statistic, settings.measure, overriding="measure" in request.overrides)
+    others = [goal.measure for goal in request.goals[1:]] + [limit.measure for limit in read_limits(document)]
+    request.reader.compare(
+        settings.statistic, settings.measure, overriding="measure" in request.overrides, others=others
+    )
     systems = with_kinds_known(request.read_systems(), settings.seed, shares_seeds(settings, choice), resources)
     settings = with_common_statistic(settings, systems)
     samples = samples_of(systems, settings.goal)
 
-    choice = choice or default_procedure(systems, settings, request.parameters)
+    choice = choice or default_procedure(systems, settings, request.parameters, len(request.goals))
     independent = len(samples) == len(systems) and all(sample.independent for sample in samples.values())
-    return replace(make_plan(document, settings, systems, choice, independent), samples=samples)
+    plan = make_plan(document, settings, systems, choice, independent, request.goals)
+    require_recorded_goals(samples.values(), plan.task)
+    return replace(plan, samples=samples)
 
 
 def named_procedure(request: Request, given: Any, parameters: Mapping[str, Any], budget: int | None) -> Choice | None:
@@ -115,9 +126,12 @@ def _wishes(settings: SelectSettings, systems: Sequence[System], relative: bool 
     )
 
 
-def default_procedure(systems: Sequence[System], settings: SelectSettings, parameters: Mapping[str, Any]) -> Choice:
+def default_procedure(
+    systems: Sequence[System], settings: SelectSettings, parameters: Mapping[str, Any], goals: int = 1
+) -> Choice:
     """The procedure for these systems and settings when none is named, with the `parameters` that the user set."""
-    name = default_name(_wishes(settings, systems), parameters, any(system.per_replication for system in systems))
+    any_model = any(system.per_replication for system in systems)
+    name = default_name(_wishes(settings, systems), parameters, any_model, goals)
     return _configured(Section({"name": name}).overridden(parameters), Path.cwd(), settings.budget)
 
 
@@ -129,7 +143,12 @@ def shares_seeds(settings: SelectSettings, choice: Choice | None) -> bool:
 
 
 def make_plan(
-    document: Section, settings: SelectSettings, systems: Sequence[System], choice: Choice, independent: bool
+    document: Section,
+    settings: SelectSettings,
+    systems: Sequence[System],
+    choice: Choice,
+    independent: bool,
+    goals: tuple[Goal, ...] = (),
 ) -> Plan:
     """Fit the chosen procedure to the systems, or refuse.
 
@@ -139,6 +158,8 @@ def make_plan(
         Where the `settings` were written, so that an error can name the place.
     independent
         Whether the systems are records of independent replications.
+    goals
+        Where there are several.
     """
     all_models = all(system.per_replication for system in systems)
     task = Task(
@@ -148,7 +169,13 @@ def make_plan(
         crn=shares_seeds(settings, choice) and (bool(settings.crn) or all_models),
         independent=independent or are_independent(systems),
         limits=read_limits(document),
+        goals=goals,
     )
+    with document.without("goal").blame("goal"):
+        whole = choice.procedure.takes_whole_samples and all(isinstance(system, Recorded) for system in systems)
+        require_goals(choice.name, choice.procedure, task, systems, whole)
+    if goals and settings.precision is not None:
+        raise document.error("precision", "it narrows the interval of one choice, and several goals give a front")
     if choice.procedure.selects and settings.delta is None and choice.procedure.wants_delta(task):
         raise document.error("delta", f"missing. {choice.name} needs the smallest difference in means that matters")
     _require_systems(document, settings, systems, choice.procedure.selects)

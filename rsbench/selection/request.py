@@ -7,15 +7,16 @@ from typing import Any
 
 from pydantic import ConfigDict, Field
 
-from rsbench import limits
+from rsbench import limits, procedures
 from rsbench.errors import InputError
 from rsbench.inputs.parameters import Count, Delta, Goal, Parameters, Share
 from rsbench.inputs.sections import Section, without_definitions
 from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.records import FileOptions
 from rsbench.records.options import Statistic
+from rsbench.selection import cases
 from rsbench.selection.systems import SystemReader
-from rsbench.simulators.grids import system_entries
+from rsbench.simulators.grids import system_entries, written_entries
 from rsbench.simulators.settings import SimulatorSettings
 from rsbench.simulators.system import System
 
@@ -38,6 +39,7 @@ class SelectSettings(Parameters):
     budget: Count | None = Field(None, ge=1, le=limits.RUN_LENGTH, description="The most observations in all.")
     precision: Delta | None = Field(None, description="How far the choice's interval may reach from its mean.")
     crn: bool | None = Field(None, description="Common random numbers: by default, for replication models only.")
+    for_each: Any = Field(None, description="Arguments that are not ours to decide, with their values; or a column.")
     constraints: dict[str, Any] | None = Field(None, description="For each other measure: max or min, and tolerance.")
 
 
@@ -57,6 +59,10 @@ class Request:
         What the user should know. Every step adds to it.
     overrides, parameters : mapping
         Settings, and parameters of the procedure, that were given as flags or arguments.
+    goals : tuple of Goal
+        Where there are several. The `goal`, `measure` and `delta` of the settings are then those of the first.
+    source : object
+        The systems that were passed in Python, or the paths of data files. None if there is a config.
     """
 
     document: Section
@@ -66,20 +72,39 @@ class Request:
     notices: list[str]
     overrides: Mapping[str, Any] = field(default_factory=dict)
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    goals: tuple[procedures.Goal, ...] = ()
+    source: Any = None
 
 
-def make_request(source: Any, options: Mapping[str, Any], shared: Mapping[str, Any]) -> Request:
-    """`source` is a path, a list of paths, or the systems themselves."""
+def make_request(
+    source: Any, options: Mapping[str, Any], shared: Mapping[str, Any], case: cases.Case | None = None
+) -> Request:
+    """Take in what the user gave. No system is read yet.
+
+    Parameters
+    ----------
+    source
+        A path, a list of paths, or the systems themselves.
+    options
+        How to read a record.
+    shared
+        Settings for every system that lacks its own.
+    case
+        Under `for_each`, the arguments to give every model, and the rows to keep of every record.
+    """
     notices: list[str] = []
     reader = SystemReader(Section(options), Section(shared), notices.append)
     FileOptions.read(reader.options)
     SimulatorSettings.read(reader.shared)
+    if case:
+        reader.options["where"] = [*(FileOptions.read(reader.options).where or []), *cases.conditions(case)]
     source = [source] if isinstance(source, str | Path) else source
     if not (isinstance(source, list | tuple) and source and all(isinstance(one, str | Path) for one in source)):
-        return Request(Section(), Path.cwd(), lambda: reader.from_objects(source), reader, notices)
+        source = cases.objects_in_case(source, case) if case else source
+        return Request(Section(), Path.cwd(), lambda: reader.from_objects(source), reader, notices, source=source)
     paths = [Path(one) for one in source]
     if not any(path.suffix.lower() in _YAML for path in paths):
-        return Request(Section(), Path.cwd(), lambda: reader.from_files(paths), reader, notices)
+        return Request(Section(), Path.cwd(), lambda: reader.from_files(paths), reader, notices, source=paths)
     if len(paths) > 1:
         raise InputError("give one YAML config, or data files, but not both")
     document = without_definitions(read_yaml(paths[0]))
@@ -89,8 +114,35 @@ def make_request(source: Any, options: Mapping[str, Any], shared: Mapping[str, A
     if "systems" not in document:
         raise document.error("systems", "missing. Name the systems to choose from")
     folder = paths[0].parent
+    if case:
+        document = cases.config_in_case(document, case, folder)
 
     def read_systems() -> list[System]:
-        return [reader.from_entry(entry, name, folder) for name, entry in system_entries(document).items()]
+        return [reader.from_entry(entry, name, folder) for name, entry in system_entries(document, folder).items()]
 
     return Request(document, folder, read_systems, reader, notices)
+
+
+def cases_of(request: Request) -> list[cases.Case]:
+    """The cases that the request's `for_each` makes; none if it has none."""
+    document = request.document.overridden(request.overrides)
+    if document.get("for_each") is None:
+        return []
+    columns = cases.names_columns(document["for_each"])
+    if not columns:
+        return cases.listed_cases(document)
+    found = request.reader.levels(_tables(request, document), columns)
+    cases.require_few(document, len(found))
+    if not found:
+        raise document.error("for_each", "no row has a value there")
+    return found
+
+
+def _tables(request: Request, document: Section) -> Any:
+    """The records in which the columns of `for_each` are to be found."""
+    if request.source is not None:
+        return request.source
+    entries = [entry for _, entry in written_entries(document)]
+    if not all("file" in entry for entry in entries):
+        raise document.error("for_each", "a model has no columns, so give the values too, as in arrivals=4,5,6")
+    return [request.folder / str(entry["file"]) for entry in entries]

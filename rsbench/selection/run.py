@@ -129,7 +129,7 @@ def open_streams(plan: Plan, resources: Resources) -> SourceStreams:
     """The streams of the plan's systems, which keep what a review will need."""
     systems = [recorded.as_streams(system, plan.samples.get(place)) for place, system in enumerate(plan.systems)]
     labels = [kinds.label(name, plan.task.crn) for name in plan.names]
-    needed = [limit.measure for limit in plan.task.limits]
+    needed = plan.task.other_measures
     opener = stream_opener(systems, labels, plan.settings.goal, fast=False, resources=resources, needed=needed)
     streams = opener(Seed(key_of(plan.settings.seed)))
     assert isinstance(streams, SourceStreams)
