@@ -11,6 +11,7 @@ from rsbench.experiments.config import load_experiment
 from rsbench.experiments.replication import Replicator
 from rsbench.procedures import Auto, Task
 from rsbench.procedures.parts.biz import Contest
+from rsbench.procedures.parts.run_gaps import Standings
 from rsbench.processes.models import AR1, MM1, Bernoulli, Normal
 from rsbench.selection import pace
 from tests.helpers import ROOT, decide, process_streams, replicate, z_against
@@ -44,7 +45,8 @@ def test_with_equal_variances_the_rule_is_biz(gaps, error):
     gaps = np.array([0, *gaps])
     k = len(gaps)
     level, cutoff, alive = 0.9, 1 - 0.9 ** (1 / (k - 1)), sorted(range(k), key=gaps.__getitem__)
-    losers = Contest(Task(k, 1, level)).losers(gaps, np.full(k, error), np.ones(k, bool), np.zeros(k, bool))
+    standings = Standings(gaps, np.full(k, 2 * error), np.ones(k, bool), np.zeros(k, bool))
+    losers = Contest(Task(k, 1, level)).losers(standings)
     while True:
         shares = np.exp(-gaps[alive] / error) / np.exp(-gaps[alive] / error).sum()
         if shares[0] >= level or shares[-1] > cutoff:
