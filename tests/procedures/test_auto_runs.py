@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rsbench
-from rsbench.doubts.heavy_tails import tail_weight
+from rsbench.doubts.run_tails import tail_weight
 from rsbench.populations.facilities import Bursts
 from rsbench.populations.queues import LognormalService
 from rsbench.populations.series import ProcessLaw
@@ -85,7 +85,7 @@ def pareto(index, mean, sign=1):
 
 
 @pytest.mark.parametrize(("goal", "sign"), [("min", 1), ("max", -1)])
-@pytest.mark.parametrize(("index", "rival", "codes"), [(1.1, 0, ("heavy_tail",)), (1.1, 1e5, ()), (5, 0.05, ())])
+@pytest.mark.parametrize(("index", "rival", "codes"), [(1.1, 0, ("heavy_tailed_run",)), (1.1, 1e5, ()), (5, 0.05, ())])
 def test_a_winner_with_an_infinite_variance_is_doubted_unless_it_is_far_ahead(goal, sign, index, rival, codes):
     systems = [pareto(index, 0, sign), pareto(50, rival, sign)]
     answer = rsbench.select(systems, goal=goal, delta=30, seed=1)

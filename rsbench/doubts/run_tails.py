@@ -13,7 +13,7 @@ _HEAVY = 0.55  # from 0.5 the variance is infinite. The margin spares most logno
 _REPEATS = 20  # of its most extreme stretch. A gap that would survive so many is safe from any tail
 
 
-def heavy_tail(case: Case, system: int) -> Doubt | None:
+def heavy_tailed_run(case: Case, system: int) -> Doubt | None:
     """The long tail of a live run would tell against the choice, and is too heavy for any variance to describe."""
     sample, outcome = case.samples[system], case.outcome
     if case.evidence or sample.independent or len(sample.values) < _SHORTEST or outcome.status != "selected":
