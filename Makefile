@@ -7,7 +7,7 @@ QUICK := hong gkmn_ar1 gkmn_ma1 chen_iid chen_ar1 chen_ear1 chen_coverage two_st
 QUEUES := gkmn_mm1_heavy gkmn_mm1_light
 STUDIES := goldsman_sts nakayama_batch_means nakayama_regenerative
 STANDARD := authors authors_budgets flow_line guarantees budgets many_systems many_poor_systems
-DEFAULTS := league stress records replications
+DEFAULTS := league stress population_runs records replications
 ALL := $(QUICK) $(QUEUES) $(STUDIES) $(STANDARD) $(DEFAULTS)
 
 .PHONY: run test lint docs regression reproduce rendered bench
@@ -34,11 +34,11 @@ regression: $(VENV)/.installed  ## the quick configs and some cells of the slow 
 	$(RSBENCH) check "$$out"
 
 reproduce: $(VENV)/.installed  ## every shipped config in full, into results/
-	$(RSBENCH) run $(ALL) --out results >/dev/null
+	$(RSBENCH) run $(ALL) examples/deceptive.yaml --out results >/dev/null
 	$(MAKE) rendered
 
 rendered: $(VENV)/.installed  ## all that is made from results/ and from the parameters' declarations
-	for name in $(ALL); do \
+	for name in $(ALL) deceptive; do \
 	  $(RSBENCH) table results/$$name --format markdown > results/$$name/tables.md || exit; done
 	$(RSBENCH) report results --output results/report.html
 	$(BIN)/python docs/generate.py

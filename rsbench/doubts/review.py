@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from rsbench.doubt import Doubt
-from rsbench.doubts import assumptions, models, repetition, stationarity, tables, tails, variation
+from rsbench.doubts import assumptions, models, repetition, run_tails, stationarity, tables, tails, variation
 from rsbench.doubts.case import Case
 from rsbench.doubts.goals import cases_by_goal
 
@@ -64,6 +64,7 @@ CHECKS: tuple[OfAll | OfEach, ...] = (
     OfAll("cold_starts", stationarity.cold_starts),
     OfEach("few_effective", stationarity.few_effective),
     OfEach("heavy_tail", tails.heavy_tail),
+    OfEach("heavy_tailed_run", run_tails.heavy_tailed_run),
     OfEach("thin_percentile", tails.thin_percentile),
     OfAll("autocorrelation", assumptions.autocorrelation),
     OfEach("skewed_first_stage", assumptions.skewed_first_stage, symptom_of="autocorrelation"),
