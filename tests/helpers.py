@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import psutil
+import pytest
 
 from rsbench.experiments.config import load_experiment
 from rsbench.experiments.replication import Replicator
@@ -94,6 +95,8 @@ def wait_until(condition, seconds=120):
 
 def start(*words, **options):
     """The command line in a process group of its own, as a shell starts it."""
+    if sys.platform == "win32":
+        pytest.skip("these tests signal a process group, which Windows does not have")
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen([*RSBENCH, *map(str, words)], start_new_session=True, **pipes, **options)
 
