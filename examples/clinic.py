@@ -6,7 +6,7 @@ import statistics
 import simpy
 
 
-def clinic(seed, nurses, beds, hours=12):
+def clinic(seed, nurses, beds, hours=12, patients_an_hour=10):
     random.seed(seed)
     env = simpy.Environment()
     nurse, bed = simpy.Resource(env, nurses), simpy.Resource(env, beds)
@@ -25,7 +25,7 @@ def clinic(seed, nurses, beds, hours=12):
 
     def arrivals():
         while env.now < 60 * hours:
-            yield env.timeout(random.expovariate(1 / 6))
+            yield env.timeout(random.expovariate(patients_an_hour / 60))
             # Drawn on arrival, so that with one seed every design meets the same patients.
             consultation = random.lognormvariate(2.5, 0.5)
             treatment = random.expovariate(1 / 45) if random.random() < 0.4 else 0
