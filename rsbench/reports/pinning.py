@@ -22,7 +22,8 @@ from rsbench.reports.pins import key_of
 from rsbench.reports.promises import is_held, promised, rivals_of
 
 SEED = 13  # which no stored experiment uses
-KNOWN_TO_FAIL = "deceptive"  # the one experiment in which a miss of a promise may be pinned
+# The one experiment in which a miss of a promise may be pinned.
+KNOWN_TO_FAIL = Path(__file__).parents[2] / "examples" / "deceptive.yaml"
 _MOST_OBSERVATIONS, _LEAST_REPLICATIONS = 3e8, 300  # a costly cell is computed again with fewer replications
 _HEADER = ["experiment", "cell", "key", "measure", "seed", "replications", "value", "se"]
 
@@ -44,7 +45,7 @@ def wanted_in(results: Results) -> Iterator[Wanted]:
         measures = promised(cell)
         if is_held(cell):
             failing = [measure for measure in measures if cell[measure] < cell["confidence"]]
-            if failing and results.name == KNOWN_TO_FAIL:
+            if failing and results.name == KNOWN_TO_FAIL.stem:
                 yield Wanted(name, cell, failing, misses=True)
             continue
         misses = any(below_nominal(cell, measure) for measure in measures)
@@ -62,7 +63,8 @@ def _on_another_seed(name: str, stored: Sequence[CellResult]) -> dict[str, CellR
     for cell in stored:
         affordable = max(_LEAST_REPLICATIONS, round(_MOST_OBSERVATIONS / cell["observations"]))
         counts[key_of(cell)] = min(cell["replications"], affordable)
-    experiment, cells = load_experiment(name, seed=SEED), []
+    experiment = load_experiment(KNOWN_TO_FAIL if name == KNOWN_TO_FAIL.stem else name, seed=SEED)
+    cells = []
     for planned in experiment.cells:
         record = planned.record()
         key = key_of(CellResult(record["problem"], record["procedure"], {}, [], systems=record.get("systems", [])))
