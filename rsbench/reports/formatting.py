@@ -1,6 +1,7 @@
 """Figures and names as tables and plots show them."""
 
 import math
+import statistics
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -79,6 +80,15 @@ def estimate(cell: CellResult, measure: str, scale: float = 1, decimals: int | N
         return with_interval(value, cell["replications"], f".{decimals or 3}f")
     parts = [value / scale] if error is None else [value / scale, Z95 * error / scale]
     return " ± ".join(figure(part, parts[0]) if decimals is None else f"{part:.{decimals}f}" for part in parts)
+
+
+def pooled_figure(cells: Sequence[CellResult], measure: str) -> str:
+    """A measure's mean over all the replications of those `cells` that have it; empty if none has."""
+    known = [cell for cell in cells if cell[measure] is not None]
+    if not known:
+        return ""
+    mean = statistics.fmean([cell[measure] for cell in known], [cell["replications"] for cell in known])
+    return f"{mean:.3f}" if measure in PROPORTIONS else figure(mean)
 
 
 def share(cell: CellResult, count: str) -> str:

@@ -2,20 +2,23 @@
 
 from rsbench.experiments.results import Results
 from rsbench.rendering.tables import Table
-from rsbench.reports.layouts import chen, general, league, ma_willemain, nakayama, population
+from rsbench.reports.layouts import chen, general, intervals, league, ma_willemain, nakayama, population
+
+# For each value of a config's `layout`, the layouts that are offered its cells, in order.
+_LAYOUTS = {
+    "general": (intervals, population),
+    "league": (intervals, population, league),
+    "papers": (intervals, population, ma_willemain, chen, nakayama),
+}
 
 
 def tables_of(results: Results) -> list[Table]:
     """The tables of one experiment's `results`. The last one's notes say how much of it was run."""
     cells = [cell for cell in results.cells if cell["observations"] is not None]
-    tables, cells = population.tables(results.title, cells)
-    if results.config["layout"] == "league":
-        own, cells = league.tables(results.title, cells)
+    tables: list[Table] = []
+    for layout in _LAYOUTS.get(results.config["layout"], ()):
+        own, cells = layout.tables(results.title, cells)
         tables += own
-    elif results.config["layout"] == "papers":
-        for layout in (ma_willemain, chen, nakayama):
-            own, cells = layout.tables(results.title, cells)
-            tables += own
     cells += [cell for cell in results.cells if cell["observations"] is None]
     if cells:
         tables += general.tables(results.title, cells)

@@ -5,9 +5,19 @@ from collections.abc import Sequence
 
 from rsbench.experiments.claims import entry_of
 from rsbench.experiments.results import CellResult
+from rsbench.experiments.summary import OPTIONAL
 from rsbench.rendering.tables import Table
 from rsbench.reports.check_claims import WORST
-from rsbench.reports.formatting import INTERVALS, figure, group, problem_labels, with_interval
+from rsbench.reports.formatting import (
+    INTERVALS,
+    by_problem,
+    cell_names,
+    figure,
+    group,
+    pooled_figure,
+    problem_labels,
+    with_interval,
+)
 from rsbench.reports.layouts.columns import table_of
 
 _MEANINGS = (
@@ -46,12 +56,14 @@ def _figures(cells: Sequence[CellResult]) -> dict[str, str]:
     wrong = _pooled(cells, [wrong_share(cell) for cell in cells]) or 0
     allowed = _pooled(cells, [1 - cell["confidence"] for cell in cells]) or 0
     mark = "! " if wrong > allowed + 1e-9 else ""
+    further = [measure for measure in OPTIONAL if measure != "doubted"]
     return {
         "replications": f"{count:,}",
         "wrong": mark + with_interval(wrong, count, ".1%"),
         "doubted": _percentage(_pooled(cells, [cell["doubted"] for cell in cells])),
         "undecided": _percentage(_pooled(cells, [_undecided(cell) for cell in cells])),
         "observations": figure(statistics.median(cell["observations"] for cell in cells)),
+        **{measure.replace("_", " "): pooled_figure(cells, measure) for measure in further},
     }
 
 
@@ -65,7 +77,7 @@ def _families(title: str, cells: Sequence[CellResult]) -> Table:
     rows = []
     for own in groups:
         worst = max(wrong_share(cell) or 0 for cell in own)
-        rows.append({"problems": f"{len(own):,}", **_figures(own), "wrong at worst": _percentage(worst)})
+        rows.append({"problems": f"{len(by_problem(own)):,}", **_figures(own), "wrong at worst": _percentage(worst)})
     notes = [_MEANINGS, "Observations are those of the median problem.", INTERVALS]
     if any(row["wrong"].startswith("!") for row in rows):
         notes.append("! more than the confidence allows. `rsbench check` says whether chance explains it.")
@@ -73,12 +85,13 @@ def _families(title: str, cells: Sequence[CellResult]) -> Table:
 
 
 def _worst(title: str, cells: Sequence[CellResult]) -> Table:
-    named = list(zip(problem_labels(cells), cells, strict=True))
+    has_sweep = len(by_problem(cells)) < len(cells)
+    named = list(zip(cell_names(cells) if has_sweep else problem_labels(cells), cells, strict=True))
     worst = sorted(named, key=lambda pair: -(wrong_share(pair[1]) or 0))[:WORST]
     labels = {"problem": [name for name, _ in worst], "family": [str(cell["family"]) for _, cell in worst]}
     notes = ["The worst of many problems looks worse than it is, since some were unlucky. summary.csv has them all."]
     columns = _columns([_figures([cell]) for _, cell in worst])
-    return table_of(f"{title}, the worst {len(worst)} of {len(cells):,} problems", labels, columns, notes)
+    return table_of(f"{title}, the worst {len(worst)} of {len(cells):,} cells", labels, columns, notes)
 
 
 def tables(title: str, cells: Sequence[CellResult]) -> tuple[list[Table], list[CellResult]]:
