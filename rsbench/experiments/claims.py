@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from rsbench.errors import BadValue
 from rsbench.experiments.cells import Cell
+from rsbench.experiments.problems import Problem
 from rsbench.experiments.summary import AVERAGES, PROPORTIONS
 from rsbench.inputs.parameters import Parameters, Share, match_name
 from rsbench.inputs.sections import Section, suggest
@@ -156,15 +157,25 @@ def _counterpart(key: str, cell: Described, others: list[int], cells: Sequence[D
     return found[0]
 
 
-def read_claims(document: Section, cells: Sequence[Cell]) -> tuple[Claim, ...]:
-    """The `claims` of a config's `document`, each of which must be about some of its `cells`."""
+def _with_stored_names(claim: Claim, problems: Sequence[Problem]) -> Claim:
+    """One name in a config may stand for many problems, as of a population. The results know each by its own."""
+    if not claim.problems:
+        return claim
+    names = []
+    for name in claim.problems:
+        names += [problem.name for problem in problems if problem.settings.name == name] or [name]
+    return claim.model_copy(update={"problems": list(dict.fromkeys(names))})
+
+
+def read_claims(document: Section, cells: Sequence[Cell], problems: Sequence[Problem]) -> tuple[Claim, ...]:
+    """The `claims` of a config's `document`, each of which must be about some of its `cells` and `problems`."""
     values = _as_list(document.get("claims") or [])
     described = [(record["problem"], record["procedure"]) for record in map(Cell.record, cells)] if values else []
     rivals = {place for place, cell in enumerate(cells) if cell.rival}
     claims = []
     for value in values:
         section = document.section("claims", value)
-        claim = Claim.read(section)
+        claim = _with_stored_names(Claim.read(section), problems)
         with section.blame("measure"):
             claim.places(described, rivals)
         claims.append(claim)

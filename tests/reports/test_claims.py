@@ -110,3 +110,12 @@ def test_a_claim_that_cannot_be_judged_is_refused_before_the_run(claim, message)
 def test_a_damaged_claim_in_a_manifest_is_bad_input(cli, tmp_path, claims):
     folder = change_config(run(tmp_path, **CONFIG | {"replications": 2}), claims=claims)
     assert "manifest.json" in cli("check", folder, status=2).stderr
+
+
+def test_a_name_stands_for_all_the_problems_of_a_population_or_a_sweep(tmp_path):
+    drawn = {"name": "drawn", "population": "normal", "draws": 3, "constrained": False}
+    swept = {"name": "swept", "process": "normal", "sd": [1, 2], "k": 2, "configuration": "SC", "delta": 1}
+    claims = [{"measure": "observations", "at_most": 100, "problems": name} for name in ("drawn", "swept")]
+    entry = {"name": "equal", "budget_each": 2}
+    folder = run(tmp_path, problems=[drawn, swept], procedures=entry, replications=2, claims=claims)
+    assert [one.cell[:5] for one in verdict_of(folder)] == 3 * ["drawn"] + 2 * ["swept"]
