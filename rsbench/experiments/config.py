@@ -151,7 +151,7 @@ def load_experiment(config: str | Path | Mapping[str, Any], **overrides: Any) ->
     counts: dict[str, int | None] = {}
     if any(counts.setdefault(cell.id, cell.replications) != cell.replications for cell in distinct):
         raise document.without("procedures").error("procedures", "one cell is listed with two counts of replications")
-    return Experiment(name, settings, distinct, read_claims(document, distinct))
+    return Experiment(name, settings, distinct, read_claims(document, distinct, problems))
 
 
 def _sections(document: Section, key: str) -> list[Section]:
