@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rsbench.arrays import Ints
-from rsbench.intervals.estimates import Estimates, Study
+from rsbench.intervals.estimates import Estimates, Intervals, Study
 from rsbench.intervals.replications import of_replications
 from rsbench.intervals.runs import of_runs, of_two_stages
 from rsbench.procedures.base import Outcome, Task
@@ -60,7 +60,18 @@ def estimates_of(study: Study, outcome: Outcome) -> Estimates:
         estimates = of_replications(study)
     else:
         estimates = of_runs(study, means)
-    if outcome.precision is None:
+    if outcome.precision is not None:
+        exact = of_two_stages(study, means, outcome.precision)
+        from_baseline = estimates.from_baseline | exact.from_baseline
+        estimates = replace(exact, own=estimates.own | exact.own, from_baseline=from_baseline)
+    return _with_one_gain(study, estimates)
+
+
+def _with_one_gain(study: Study, estimates: Estimates) -> Estimates:
+    """The difference between the leader and the baseline is found twice. It gets one interval, the leader's."""
+    if estimates.from_leader is None or study.baseline is None:
         return estimates
-    exact = of_two_stages(study, means, outcome.precision)
-    return replace(exact, own=estimates.own | exact.own, from_baseline=estimates.from_baseline | exact.from_baseline)
+    gain, lower, upper = (column[study.leader] for column in estimates.from_baseline[study.measure])
+    columns = np.array(estimates.from_leader)
+    columns[:, study.baseline] = 0.0 - np.array([gain, upper, lower])
+    return replace(estimates, from_leader=Intervals(*columns))

@@ -5,6 +5,7 @@ import numpy as np
 from rsbench.arrays import Floats
 from rsbench.intervals import luck, shapes
 from rsbench.intervals.estimates import Estimates, Intervals, Study
+from rsbench.intervals.events import events_of, of_two_values
 from rsbench.intervals.luck import Sides
 from rsbench.intervals.shapes import Shape
 from rsbench.intervals.stack import Stack
@@ -39,18 +40,13 @@ class _Measure:
     def __init__(self, study: Study, stack: Stack, name: str, column: Floats) -> None:
         self.name, self.column = name, column
         self._study, self._stack = study, stack
-        events = np.abs(column[np.abs(column) > 0])
-        smallest, largest = stack.extremes(column)
-        # A count that is 0 throughout one system, and at times in another, is of events that the first has not had yet.
-        at_times = ((smallest < largest) & (stack.sums(column == 0) > 0)).any()
-        self._event = float(np.median(events)) if at_times else 0.0
-        self._is_share = bool(at_times and (column[~np.isnan(column) & (column != 0)] == 1).all())
-        self.shape = shapes.shape_of(stack, column, self._event)
+        self._events = events_of(stack, column)
+        self.shape = shapes.shape_of(stack, column, np.where(self._events.exact, 0, self._events.size))
 
     def intervals(self, added: Sides, amounts: Floats) -> Intervals:
         tails = luck.tails(self._study.tail, added)
-        if self._is_share:
-            return shapes.of_shares(self._stack, self.column, tails)
+        if self._events.two_values:
+            return of_two_values(self._stack, self.column, self._events.two_values, tails)
         return shapes.within_range(self.shape.flattered(amounts).intervals(tails), self.column, self._study.tail)
 
     def differences(self, system: int) -> Floats:
@@ -63,7 +59,8 @@ class _Measure:
             return independent
         differences, counts = self.differences(system), self._stack.counts(self.column)
         enough = self._stack.counts(differences) >= np.maximum(2, _PAIRED_FROM * np.minimum(counts, counts[system]))
-        return shapes.shape_of(self._stack, differences, self._event).where(enough, independent)
+        events = np.where(self._events.exact & self._events.exact[system], 0, self._events.size)
+        return shapes.shape_of(self._stack, differences, events).where(enough, independent)
 
 
 class _Selection:

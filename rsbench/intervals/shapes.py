@@ -57,20 +57,17 @@ class Shape(NamedTuple):
         return Shape(means, errors, df, Sides(*np.where(wanted, self.leans, other.leans)))
 
 
-def shape_of(stack: Stack, column: Floats, event: float) -> Shape:
-    """`event` is the size of a rare event, for a system that has had none; 0 if constant values are exact.
+def shape_of(stack: Stack, column: Floats, events: Floats) -> Shape:
+    """`events` is, for each system, the size of an event that it may have missed if its values are constant.
 
     A sample in which most values are the same has not shown its variance. It is taken to have had one more event.
     """
     moments = stack.moments(column)
     smallest, largest = stack.extremes(column)
-    commonest = np.max(
-        [stack.sums(column == value[stack.owners]) for value in (smallest, largest, 0 * largest)], axis=0
-    )
-    events = np.where(moments.variances > 0, _typical_event(stack, column, moments), event * (moments.means == 0))
-    unseen = np.where(commonest > moments.counts / 2, events**2, 0)
+    events = np.where(moments.variances > 0, _typical_event(stack, column, moments), events)
+    unseen = np.where((stack.repeats(column) > moments.counts / 2) | (moments.variances == 0), events**2, 0)
     errors = np.sqrt(ratio(moments.variances + ratio(unseen, moments.counts - 1), moments.counts))
-    return Shape(moments.means, errors, np.maximum(1, moments.counts - 1), _leans(moments, smallest))
+    return Shape(moments.means, errors, np.maximum(1, moments.counts - 1), _leans(moments, smallest, largest))
 
 
 def _typical_event(stack: Stack, column: Floats, moments: Moments) -> Floats:
@@ -79,28 +76,21 @@ def _typical_event(stack: Stack, column: Floats, moments: Moments) -> Floats:
     return 2 * ratio(moments.variances * (moments.counts - 1), sizes)
 
 
-def _leans(moments: Moments, smallest: Floats) -> Sides:
+def _leans(moments: Moments, smallest: Floats, largest: Floats) -> Sides:
     """Ten values say little of their skewness, but the designs of one model mostly share it. So it is pooled."""
     counts = np.maximum(moments.counts, 1)
     weights = np.where(moments.variances > 0, counts, 0)
     pooled = float(weights @ moments.skewness / max(1, weights.sum()))
     noise = OWN_NOISE * np.sqrt(6 / (counts + 3))
     gain = (1 + UNSEEN_SKEWNESS / np.sqrt(counts)) / np.sqrt(counts)
-    below, above = (np.maximum(side * pooled, side * moments.skewness - noise) for side in (-1, 1))
-    if not (smallest < 0).any():  # a wait whose spread is near its mean has a long tail, whether or not it was seen
-        variation = np.nan_to_num(ratio(np.sqrt(moments.variances), moments.means))
-        above = np.maximum(above, 3 * variation - 1)  # 2 for an exponential, as it should be
-    return Sides((gain * below).clip(0, MOST_SKEWNESS), (gain * above).clip(0, MOST_SKEWNESS))
-
-
-def of_shares(stack: Stack, column: Floats, tails: Sides) -> Intervals:
-    """Clopper and Pearson's exact intervals, for a measure that is 0 or 1."""
-    counts, ones = stack.counts(column), stack.sums(column)
-    zeros = counts - ones
-    lower = np.where(ones > 0, special.betaincinv(np.maximum(ones, 1), zeros + 1, tails.below), 0)
-    upper = np.where(zeros > 0, special.betaincinv(ones + 1, np.maximum(zeros, 1), 1 - tails.above), 1)
-    means = ratio(ones, counts)
-    return Intervals(means, np.where(counts > 0, lower, np.nan), upper)
+    variation = np.nan_to_num(ratio(np.sqrt(moments.variances), np.abs(moments.means)))
+    leans = []
+    for side, nearest in ((-1, largest), (1, smallest)):
+        skewness = np.maximum(side * pooled, side * moments.skewness - noise)
+        if not (side * nearest < 0).any():  # a wait whose spread is near its mean has a long tail, seen or not
+            skewness = np.maximum(skewness, 3 * variation - 1)  # 2 for an exponential, as it should be
+        leans.append((gain * skewness).clip(0, MOST_SKEWNESS))
+    return Sides(*leans)
 
 
 def within_range(intervals: Intervals, column: Floats, tail: float) -> Intervals:

@@ -78,6 +78,11 @@ class Stack:
         np.fmax.at(largest, self.owners, column)
         return smallest, largest
 
+    def repeats(self, column: Floats) -> Floats:
+        """How often each system has its smallest value, its largest, or 0: whichever it has most."""
+        candidates = (*self.extremes(column), np.zeros(self.k))
+        return np.asarray(np.max([self.sums(column == value[self.owners]) for value in candidates], axis=0))
+
     def moments(self, column: Floats) -> Moments:
         counts = self.counts(column)
         means = ratio(self.sums(column), counts)
