@@ -31,6 +31,7 @@ def page(selection: Selection, repeating: Sequence[tuple[str, str]] = ()) -> str
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters["sentence"] = wording.sentence
+    environment.filters["with_command"] = wording.with_command
     template, style, script = (_asset(name) for name in ("page.html", "page.css", "page.js"))
     return environment.from_string(template).render(
         selection=selection,
@@ -88,10 +89,13 @@ def _tables(standings: Standings, most_cells: int) -> tuple[list[Sheet], list[Sh
     overview = sheets.overview(standings, systems, beside)
     if hidden := sheets.left_out(standings, systems):
         overview.notes.append(f"--format csv also gives {hidden}.")
-    first = [*sheets.of_steps(standings), overview, *sheets.of_differences(standings, systems, [*deciding, *beside])]
+    first = [*sheets.of_steps(standings), overview]
+    differences = sheets.of_differences(standings, systems, [*deciding, *beside])
 
     fewer = standings.shown(max(MOST_ROWS, min(len(systems), most_cells // (2 * copies * max(1, len(apart))))))
     later = [*sheets.of_measures(standings, fewer, apart), *sheets.of_differences(standings, fewer, apart)]
     if later and len(fewer) < len(standings.ranked):
         later[-1].notes.append(f"These are the first {len(fewer):,} {standings.noun}s. --format csv gives them all.")
-    return first, later
+    if len(systems) > MOST_ROWS // 2:  # a second long table would push the plots out of sight
+        return first, differences + later
+    return first + differences, later

@@ -170,6 +170,19 @@ def of_differences(standings: Standings, systems: Sequence[SystemResult], measur
     return [_sheet(standings, title, compared, _differences(standings, part)) for part in parts]
 
 
+def of_gains(standings: Standings, measures: Sequence[str]) -> list[Sheet]:
+    """A row for each measure: the leader against the baseline. None if there is no baseline, or it leads."""
+    leader, baseline = standings.ranked[0], standings.baseline
+    if baseline is None or not leader.difference_means:
+        return []
+    rows = []
+    for measure in measures:
+        means = [_mean_cell(standings, system, measure)._replace(interval="") for system in (baseline, leader)]
+        rows.append(Row([Cell(_heading(standings, measure)), *means, _difference_cell(standings, leader, measure)]))
+    title = f"Change from the baseline, {baseline.name}"
+    return [Sheet(title, ["measure", "baseline", leader.name, "change"], rows)]
+
+
 def of_steps(standings: Standings) -> list[Sheet]:
     """What each step along a front buys, and what it costs."""
     selection = standings.selection

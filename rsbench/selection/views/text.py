@@ -18,6 +18,7 @@ __all__ = ["describe", "fate", "formatted", "headline"]
 
 _WIDTH = 110  # of a paragraph
 _MOST_DOUBTS = 6
+_MOST_GAINS = 10  # rows in the table of changes from the baseline
 # In the first table. Other measures join the deciding ones only if all of them fit, so that none is picked blindly.
 _MOST_MEASURES = 3
 
@@ -66,9 +67,10 @@ def _of_systems(selection: Selection, everything: bool) -> list[Table]:
     if everything:
         more += sheets.of_measures(standings, systems, apart)
         more += sheets.of_differences(standings, systems, [*deciding, *others])
-    else:  # a long table would double the length, so then only the contenders are set against the baseline
-        compared = systems if len(systems) <= MOST_ROWS // 2 else systems[: MOST_ROWS // 4]
-        more += sheets.of_differences(standings, compared, [*deciding, *beside])
+    elif apart or len(systems) > _MOST_GAINS:  # there is no room for every system, so the leader stands for them
+        more += sheets.of_gains(standings, [*deciding, *others][:_MOST_GAINS])
+    else:
+        more += sheets.of_differences(standings, systems, [*deciding, *beside])
 
     tables = [_table(sheet, selection.confidence, bare=["behind by"]) for sheet in [first, *more]]
     tables[0].lead = wording.opening(standings)
@@ -105,7 +107,13 @@ def _table(sheet: Sheet, confidence: float, bare: Sequence[str] = ()) -> Table:
 
 def _wrapped(paragraphs: Sequence[str]) -> list[str]:
     wrapper = textwrap.TextWrapper(_WIDTH, break_on_hyphens=False, break_long_words=False)
-    return [line for paragraph in paragraphs for line in wrapper.wrap(printable(paragraph))]
+    lines = []
+    for paragraph in paragraphs:
+        words, command = wording.with_command(printable(paragraph))
+        lines += wrapper.wrap(words)
+        if command:
+            lines.append(f"  {command}")
+    return lines
 
 
 def _csv(selection: Selection) -> str:

@@ -1,7 +1,8 @@
 """The answer in sentences: the decision first, in words that need no statistics, and the fine print last."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
 from rsbench.selection.guarantee import percent
 from rsbench.selection.result import Interval, Selection, SystemResult
@@ -9,6 +10,7 @@ from rsbench.selection.views.numbers import Scale, counted
 from rsbench.selection.views.standings import Standings, listed
 
 _MOST_NAMED = 5
+_BEFORE_A_COMMAND = re.compile("(?:confirm it with|as in): ")
 
 
 def headline(selection: Selection) -> str:
@@ -20,7 +22,7 @@ def headline(selection: Selection) -> str:
         among = " of the shortlist" if is_shortlist(selection) else ""
         return f"No {standings.noun}{among} meets the constraints."
     if selection.status == "needs_data":
-        return f"No decision: more data are needed. Still in contention: {listed(selection.contenders, _MOST_NAMED)}."
+        return f"No decision: more data are needed. Still in contention: {_few(standings, selection.contenders)}."
     if len(selection.systems) == 1:
         return f"{'The' if selection.status == 'selected' else 'An unfinished'} estimate for {selection.best}"
     if selection.front is not None:
@@ -32,6 +34,8 @@ def headline(selection: Selection) -> str:
     if selection.doubts:
         best += ", with doubts"
     why = f"{'smallest' if standings.sign > 0 else 'largest'} {standings.called(selection.compared)}"
+    if standings.next_best and standings.behind(standings.next_best) < 0:  # a knockout forgets its early rounds
+        why = f"chosen by {selection.procedure} for its {standings.called(selection.compared)}"
     if selection.constraints:
         why += " within the limits"
     if others := [name for name in selection.contenders if name != selection.best]:
@@ -39,11 +43,18 @@ def headline(selection: Selection) -> str:
     return f"{best}: {selection.best} ({why})"
 
 
+def _few(standings: Standings, names: Sequence[str]) -> str:
+    """The names or, if a headline has no room for them, their number."""
+    if len(names) <= _MOST_NAMED:
+        return listed(names)
+    return f"{len(names):,} of {counted(len(standings.by_name), standings.noun)}"
+
+
 def _headline_of_front(standings: Standings) -> str:
     selection = standings.selection
     front, goals = selection.front or (), " against ".join(selection.goals)
     if selection.status != "selected":
-        return f"No decision on {goals}. Still in contention: {listed(front, _MOST_NAMED)}."
+        return f"No decision on {goals}. Still in contention: {_few(standings, front)}."
     doubted = ", with doubts" if selection.doubts else ""
     if len(front) == 1:
         return f"Best on every goal{doubted}: {front[0]}"
@@ -178,7 +189,14 @@ def doubts(selection: Selection, most: int | None = None) -> list[str]:
 
 
 def sentence(text: str) -> str:
-    return text if text.endswith((".", "?")) else f"{text}."
+    """With a full stop, unless it ends in a command."""
+    return text if text.endswith((".", "?")) or with_command(text)[1] else f"{text}."
+
+
+def with_command(text: str) -> tuple[str, str]:
+    """A doubt's words, and the command that it ends in, if any. A view keeps that whole, so that it can be pasted."""
+    found = _BEFORE_A_COMMAND.search(text)
+    return (text[: found.end()].rstrip(), text[found.end() :]) if found else (text, "")
 
 
 def fine_print(standings: Standings) -> list[str]:

@@ -31,7 +31,7 @@ def mark(standings: Standings, system: SystemResult) -> dict[str, Any]:
         if system.tied:
             return {"marker": "D", "color": CHOSEN, "markersize": 5.5, "label": "tied", "zorder": 5}
         label = "chosen" if selection.front is None else "on the front"
-        return {"marker": "*", "color": CHOSEN, "markersize": 12, "label": label, "zorder": 6}
+        return {"marker": "*", "color": CHOSEN, "markersize": 11, "label": label, "zorder": 6}
     if system.feasible is False:
         return {"marker": "x", "color": INFEASIBLE, "markersize": 5.5, "label": "infeasible", "zorder": 3}
     return {"marker": "o", "color": OTHER, "markersize": 4.5, "label": "not chosen", "zorder": 4}

@@ -13,6 +13,7 @@ from rsbench.selection.views.panels.base import Panel, names_of, short
 from rsbench.selection.views.standings import Standings
 
 _MOST_SERIES = 5
+_AFTER_WARM_UP = 6  # the length of the closer view, in warm-ups
 
 
 def panels(standings: Standings) -> Iterator[Panel]:
@@ -25,9 +26,14 @@ def panels(standings: Standings) -> Iterator[Panel]:
     if runs:
         is_cut = any(outline.length < system.observations - (system.warmup or 0) for system, outline in runs)
         yield Panel("The start of each run" if is_cut else "The runs over time", partial(_draw, standings, runs), 3.8)
+        warmup = max(system.warmup or 0 for system, _ in runs)
+        if 0 < _AFTER_WARM_UP * warmup < max(outline.length for _, outline in runs) / 2:
+            yield Panel("The warm-up, closer", partial(_draw, standings, runs, end=_AFTER_WARM_UP * warmup), 3.8)
 
 
-def _draw(standings: Standings, runs: Sequence[tuple[SystemResult, Outline]], axes: Axes) -> None:
+def _draw(
+    standings: Standings, runs: Sequence[tuple[SystemResult, Outline]], axes: Axes, end: int | None = None
+) -> None:
     handles, labels = [], names_of(standings, [system for system, _ in runs])
     for place, (_, outline) in enumerate(runs):
         count = len(outline.means)
@@ -40,4 +46,5 @@ def _draw(standings: Standings, runs: Sequence[tuple[SystemResult, Outline]], ax
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: drawing.short(value)))
     axes.set(xlabel="observation", ylabel=f"{short(standings.selection.measure or 'output')}, averaged over stretches")
     axes.margins(x=0)
+    axes.set_xlim(0, end)
     axes.legend(handles, labels, loc="lower right", bbox_to_anchor=(1, 1), ncols=3 if max(map(len, labels)) < 18 else 2)

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import combinations
-from typing import Any
+from itertools import combinations, product
 
 from matplotlib.axes import Axes
+from matplotlib.transforms import Bbox
 
 from rsbench.selection.result import SystemResult
 from rsbench.selection.views.panels.base import (
-    BACKING,
     CHOSEN,
     INFEASIBLE,
     Panel,
@@ -21,7 +20,8 @@ from rsbench.selection.views.panels.base import (
 from rsbench.selection.views.standings import Standings
 
 _MOST_PANELS = 3  # of each kind
-_MOST_NAMED = 8
+_MOST_NAMED = 12
+_LETTER, _LINE, _GAP = 0.0145, 0.055, 0.015  # about the room that a name takes, as shares of the axes
 _Point = tuple[SystemResult, float, float]
 
 
@@ -53,12 +53,19 @@ def _draw(axes: Axes, standings: Standings, across: str, up: str) -> list[_Point
 
 
 def _name(axes: Axes, standings: Standings, points: Sequence[_Point]) -> None:
-    """A name runs from its point towards the middle of the plot, so that it stays inside."""
-    middle = sum(axes.get_xlim()) / 2
-    for name, (_, x, y) in zip(names_of(standings, [point[0] for point in points]), points, strict=True):
-        offset, side = (6, "left") if x < middle else (-6, "right")
-        place: dict[str, Any] = {"xytext": (offset, 7), "textcoords": "offset points", "ha": side}
-        axes.annotate(name, (x, y), fontsize=8, zorder=6, bbox=BACKING, **place)
+    """Each name goes to the first corner of its point that is free, and is left out if none is."""
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    places = [((x - left) / (right - left), (y - bottom) / (top - bottom)) for _, x, y in points]
+    taken = [Bbox.from_bounds(x - 0.008, y - 0.008, 0.016, 0.016) for x, y in places]
+    for name, (x, y) in zip(names_of(standings, [point[0] for point in points]), places, strict=True):
+        width = _LETTER * len(name)
+        corners = product((y + _GAP, y - _GAP - _LINE), (x + _GAP, x - _GAP - width))
+        for box in (Bbox.from_bounds(across, up, width, _LINE) for up, across in corners):
+            if box.x0 >= 0 and box.x1 <= 1 and not box.count_overlaps(taken):
+                taken.append(box)
+                start, side = (box.x0, "left") if box.x0 > x else (box.x1, "right")
+                axes.text(start, box.y0, name, transform=axes.transAxes, ha=side, va="bottom", fontsize=8, zorder=5)
+                break
 
 
 def _limit(standings: Standings, measure: str, axes: Axes) -> None:
