@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rsbench.selection.guarantee import DOUBTED, percent
+from rsbench.selection.guarantee import DOUBTED, NONE_STATED, percent
 from rsbench.selection.result import CaseAnswer, Selection, Status, SystemResult
 
 _WORST_FIRST: tuple[Status, ...] = ("infeasible", "needs_data", "capped", "selected")
@@ -55,6 +55,10 @@ def _hashes(cases: Sequence[CaseAnswer]) -> dict[str, str]:
 
 
 def _promise(answers: Sequence[Selection]) -> str:
+    if all(answer.guarantee == NONE_STATED for answer in answers):
+        return NONE_STATED
+    if any(answer.guarantee.startswith("Nothing is guaranteed") for answer in answers):
+        return "Nothing is guaranteed for a case that has no decision. Any other has its own promise, for itself alone."
     return (
         f"Each case has its own promise, at a confidence of {percent(answers[0].confidence)}. That is for each case by "
         f"itself, and not for all {len(answers):,} together."

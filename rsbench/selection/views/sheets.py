@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from rsbench.selection.across_cases import loss
-from rsbench.selection.result import Selection, SystemResult
+from rsbench.selection.result import Selection, Step, SystemResult
 from rsbench.selection.views.numbers import counted
 from rsbench.selection.views.standings import MOST_ROWS, Standings, listed
 from rsbench.selection.views.wording import oriented
@@ -185,25 +185,26 @@ def of_gains(standings: Standings, measures: Sequence[str]) -> list[Sheet]:
 
 def of_steps(standings: Standings) -> list[Sheet]:
     """What each step along a front buys, and what it costs."""
-    selection = standings.selection
-    if not selection.steps:
-        return []
-    goals, rows = list(selection.goals), []
-    for step in selection.steps:
-        cells = [Cell(step.start), Cell(step.end)]
+    selection, rows = standings.selection, []
+    for step in selection.steps or ():
         gains: list[str] = []
         losses: list[str] = []
-        for goal in goals:
-            scale, change = standings.scale(goal), step.changes.get(goal)
-            cells.append(Cell(scale.number(change, True), scale.interval(step.intervals.get(goal), True), change))
-            if change:
-                better = (change < 0) == (selection.goals[goal] == "min")
-                words = f"{scale.number(abs(change))} {'less' if change < 0 else 'more'} {goal}"
-                (gains if better else losses).append(words)
-        cells[2:2] = [Cell(" and ".join(gains) or "nothing"), Cell(" and ".join(losses) or "nothing")]
-        rows.append(Row(cells))
-    header = ["from", "to", "buys", "costs", *(f"change in {goal}" for goal in goals)]
-    return [Sheet("Each step along the front", header, rows, labels=4)]
+        for goal, change in step.changes.items():
+            if change and (change < 0) == (selection.goals[goal] == "min"):
+                gains.append(_change(standings, step, goal))
+            elif change:
+                losses.append(_change(standings, step, goal))
+        texts = [step.start, step.end, " and ".join(gains) or "nothing", " and ".join(losses) or "nothing"]
+        rows.append(Row([Cell(text) for text in texts]))
+    return [Sheet("Each step along the front", ["from", "to", "buys", "costs"], rows, labels=4)] if rows else []
+
+
+def _change(standings: Standings, step: Step, goal: str) -> str:
+    """Such as "0.87 more wait (0.84 to 0.90)"."""
+    scale, change = standings.scale(goal), step.changes[goal]
+    words = f"{scale.number(abs(change))} {'less' if change < 0 else 'more'} {goal}"
+    ends = scale.interval(oriented(step.intervals.get(goal), 1 if change > 0 else -1))
+    return f"{words} ({ends})" if ends else words
 
 
 def of_winners(selection: Selection) -> Sheet:

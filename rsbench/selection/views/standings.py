@@ -102,7 +102,7 @@ class Standings:
         if system.feasible is False:
             return "infeasible"
         if decided and selection.front is not None:
-            return "matched"
+            return "not needed"
         if system.could_be_best:
             return f"not better by {self.delta}" if decided and self.delta else "not ruled out"
         if system.could_be_best is False:

@@ -255,7 +255,7 @@ def opening_of_cases(selection: Selection) -> list[str]:
             winners.setdefault(case.answer.best, []).append(case.name)
     sentences = []
     if len(winners) > 1 or selection.status != "selected":
-        sentences = [f"{name} is best where {listed(where, _MOST_NAMED)}." for name, where in winners.items()]
+        sentences = [f"Where {listed(where, _MOST_NAMED)}, the best is {name}." for name, where in winners.items()]
     if len(sentences) > _MOST_NAMED:
         sentences = [f"{len(winners):,} different designs are best in one case or another."]
     if selection.safest is not None and selection.worst_losses and selection.best is None:
@@ -263,7 +263,7 @@ def opening_of_cases(selection: Selection) -> list[str]:
         loss = standings.scale(selection.compared).number(selection.worst_losses[selection.safest])
         sentences.append(
             f"If one choice must serve every case, take {selection.safest}. In its worst case its "
-            f"{standings.called(selection.compared)} is an estimated {loss} behind the winner's."
+            f"{standings.called(selection.compared)} is an estimated {loss} behind the winner's. No promise covers that."
         )
     elif selection.best is None and isinstance(selection.goal, str):
         sentences.append("No one choice is known to be feasible in every case.")
@@ -271,7 +271,7 @@ def opening_of_cases(selection: Selection) -> list[str]:
 
 
 def oriented(ends: Interval | None, sign: int) -> Interval | None:
-    """An interval for a difference, turned so that a positive figure is worse."""
+    """An interval for a difference, turned round if `sign` is negative."""
     if ends is None:
         return None
     return (ends[0], ends[1]) if sign > 0 else (0.0 - ends[1], 0.0 - ends[0])

@@ -57,7 +57,7 @@ def legend(axes: Axes, columns: int = 5) -> None:
     if entries := dict(zip(labels, handles, strict=True)):
         place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": columns}
         axes.legend(
-            entries.values(), entries, columnspacing=0.8, handletextpad=0.2, handlelength=1.3, fontsize=8, **place
+            entries.values(), entries, columnspacing=0.8, handletextpad=0.35, handlelength=1.3, fontsize=8, **place
         )
 
 
