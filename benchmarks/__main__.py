@@ -4,7 +4,7 @@ import compileall
 import sys
 
 import rsbench
-from benchmarks import cores, first_use, kernels, memory, models, scaling
+from benchmarks import cores, first_use, kernels, memory, models, page, scaling
 
 GROUPS = {
     "kn": kernels.kn_against_sim_tools,
@@ -16,6 +16,7 @@ GROUPS = {
     "bootstrap": kernels.cycle_draw,
     "jobs": cores.two_jobs,
     "models": models.replications,
+    "page": page.thousand_designs,
     "first": first_use.first_use,
     "scaling": scaling.ten_times_the_work,
     "files": scaling.ten_times_the_rows,

@@ -22,6 +22,7 @@ _COMPUTING_MODULES = (
     "limits.py",
     "records/record.py",
     "inputs/quantities.py",
+    "experiments/interval_scores.py",
     "experiments/replication.py",
     "experiments/scoring.py",
     "experiments/front_scoring.py",

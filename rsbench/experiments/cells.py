@@ -27,6 +27,7 @@ class Cell:
     problem_keys: tuple[str, ...]  # which of the columns describe the problem
     replications: int | None = None  # where its procedure has a count of its own
     review: bool = False  # whether each outcome is reviewed for doubts, as in `select`
+    intervals: bool = False  # whether the intervals that `select` would give are scored; it needs `review`
     rival: bool = False  # only the check reads it, so it is no part of `id` or `version`
 
     @property
@@ -55,6 +56,8 @@ class Cell:
         task = {key: value for key, value in vars(self.task).items() if value or key == "delta"}
         if self.review:
             task["review"] = True
+        if self.intervals:
+            task["intervals"] = True
         return "c" + digest(self.problem_digest, own, procedure, task, self.goal, self.seed).hex()[:11]
 
     @cached_property

@@ -50,6 +50,9 @@ class ExperimentSettings(Parameters):
     review: bool | None = Field(
         None, description="True reviews each outcome for doubts as `select` does, and counts them."
     )
+    intervals: bool | None = Field(
+        None, description="True also scores the intervals that `select` would give. It implies `review`."
+    )
     layout: Annotated[_Layout, spelled(_Layout)] = Field(
         "papers", description="Tables: a paper's where the cells fit one, always the general one, or a league."
     )
@@ -242,7 +245,8 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
         columns,
         tuple(described),
         entry.replications,
-        review=bool(settings.review),
+        review=bool(settings.review or settings.intervals),
+        intervals=bool(settings.intervals),
         rival=entry.rival,
     )
 

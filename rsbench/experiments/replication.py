@@ -11,6 +11,7 @@ from rsbench.doubts.sampling import keep_output, sample_of
 from rsbench.errors import RsbenchError
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.front_scoring import FrontScorer
+from rsbench.experiments.interval_scores import interval_scores
 from rsbench.experiments.scoring import Scorer
 from rsbench.populations.systems import DrawnSystem, drawn_opener
 from rsbench.procedures.base import Outcome, in_users_sign
@@ -18,6 +19,7 @@ from rsbench.sampling.seeds import Seed, key_of
 from rsbench.simulators.generators import describe_exception
 from rsbench.simulators.system import stream_opener
 from rsbench.streams.base import Streams
+from rsbench.streams.samples import Sample
 from rsbench.streams.sources import SourceStreams
 
 Row = dict[str, Any]
@@ -51,14 +53,22 @@ class Replicator:
             outcome = self.procedure.apply(streams, self.cell.task)
             if self._reviews:
                 outcome = self._reviewed(outcome, streams)
-        return self._row(replication, outcome, int(streams.observations.sum()), streams)
+            scores = {}
+            if self.cell.intervals and self._scorer and self.procedure.selects:
+                scores = interval_scores(
+                    self.cell, outcome, self._samples(outcome, streams), streams.counts, replication
+                )
+        return self._row(replication, outcome, int(streams.observations.sum()), streams) | scores
+
+    def _samples(self, outcome: Outcome, streams: Streams) -> tuple[Sample, ...]:
+        if outcome.samples:
+            return outcome.samples
+        assert isinstance(streams, SourceStreams)
+        return tuple(sample_of(streams, system, self.cell.task) for system in range(streams.k))
 
     def _reviewed(self, outcome: Outcome, streams: Streams) -> Outcome:
         """With the doubts that `select` would raise."""
-        task, samples = self.cell.task, outcome.samples
-        if not samples:
-            assert isinstance(streams, SourceStreams)
-            samples = tuple(sample_of(streams, system, task) for system in range(task.k))
+        task, samples = self.cell.task, self._samples(outcome, streams)
         case = Case(self.cell.procedure.name, self.procedure, task, streams.sign, outcome, samples, streams.counts)
         return replace(outcome, doubts=tuple(raised.doubt for raised in review(case)))
 

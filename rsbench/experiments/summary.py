@@ -9,7 +9,9 @@ import pandas as pd
 
 from rsbench.rendering.spreadsheets import as_csv_text, to_csv
 
-PROPORTIONS = ("pcs", "pgs", "coverage", "joint", "subset_coverage", "decided", "promise_kept", "doubted")
+_COVERED = tuple(f"{kind}_covered" for kind in ("mean", "choice", "gain", "lead", "other", "other_gain"))
+_WIDTHS = ("choice_width", "gain_width")
+PROPORTIONS = ("pcs", "pgs", "coverage", "joint", "subset_coverage", "decided", "promise_kept", "doubted", *_COVERED)
 AVERAGES = (
     "observations",
     "paper_observations",
@@ -19,6 +21,7 @@ AVERAGES = (
     "relative_precision",
     "subset_size",
     "regret",
+    *_WIDTHS,
 )
 COUNTS = ("replications", "capped", "failed")
 MEASURES = (
@@ -28,7 +31,7 @@ MEASURES = (
 )
 ADDED_IN_FORMAT_2 = ("subset_coverage", "decided", "promise_kept", "subset_size", "regret")
 # Measures that only some studies have. summary.csv has their columns only if one of its cells has a value.
-OPTIONAL = ("doubted",)
+OPTIONAL = ("doubted", *_COVERED, *_WIDTHS)
 TEXTS = ("chosen", "note", "cell")
 RESULT_COLUMNS = (*COUNTS, *MEASURES, *TEXTS)
 _LEADING = ("problem", "process", "k", "configuration", "delta", "procedure")
