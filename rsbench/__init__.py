@@ -1,4 +1,4 @@
-"""Choose the best of k simulated systems from their autocorrelated steady-state output.
+"""Choose the best of k simulated systems, from replications or long runs, and say how sure the choice is.
 
 `select` picks the best of your own systems, and `run` runs an experiment. The procedures are in
 `rsbench.procedures`, and the estimators and constants in `rsbench.stats`.

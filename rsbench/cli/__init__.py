@@ -17,7 +17,7 @@ from rsbench.cli.selection import select
 )
 @click.version_option(__version__, prog_name="rsbench")
 def main() -> None:
-    """Choose the best of k simulated systems from their autocorrelated steady-state output.
+    """Choose the best of k simulated systems, from replications or long runs, and say how sure the choice is.
 
     \b
     Try:  rsbench run gkmn_ar1
