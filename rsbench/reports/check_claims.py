@@ -88,7 +88,7 @@ def _drawn(entry: str, promises: Sequence[_Promise]) -> Iterator[Comparison]:
     families = group(promises, lambda promise: promise.cell["family"])
     for family, own in families.items():
         pool = pooled(f"{entry}, the family {family}", [promise.share for promise in own])
-        yield pool.compared(POPULATION, own[0].label, CHANCE / len(families))
+        yield pool.compared(POPULATION, own[0].label, CHANCE)  # each family is a claim of its own
     by_share = {id(promise.share): promise for promise in promises}
     for place, share in enumerate(worst_first([promise.share for promise in promises])):
         comparison = _alone(POPULATION, by_share[id(share)], CHANCE / len(promises))
