@@ -1,7 +1,7 @@
 """The one message for a table that could not be read: each column's likely role, and commands that have been tried."""
 
 import textwrap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from rsbench.errors import InputError
@@ -30,22 +30,25 @@ class Adviser:
     _obstacle: str = ""  # the first error that an offer met
 
     def message(self, source: str, question: Unclear, given: FileOptions) -> str:
-        lines = [f"{source}: {question}.", *_roles(question.roles)]
-        found: dict[str, tuple[Offer, Reading]] = {}
-        for offer in question.offers:
+        commands = self.commands(question.offers, given)
+        if not commands and self._obstacle:
+            commands = [f"That alone would not be enough: {self._obstacle.removeprefix(source).lstrip(',: ')}."]
+        return "\n".join([f"{source}: {question}.", *_roles(question.roles), *commands])
+
+    def commands(self, offers: Sequence[Offer], given: FileOptions) -> list[str]:
+        """Lines that give a command for each of the `offers` that can be made sound, and say what it compares."""
+        found: dict[str, tuple[str, Offer, Reading]] = {}
+        for offer in offers:
             for options, reading in self._sound(given.adding(offer.flags), _MOST_STEPS):
-                found.setdefault(self.phrase(options), (offer, reading))
+                in_any_order = str(options.adding({"by": sorted((reading.options.by or "").split(","))}))
+                found.setdefault(in_any_order, (self.phrase(options), offer, reading))
             if len(found) >= _MOST_SHOWN:
                 break
-        replicated = {command: one for command, one in found.items() if _is_replicated(one[1])}
-        shown = list((replicated or found).items())[:_MOST_SHOWN]
-        if shown:
-            lines.append("Each of these reads it soundly:")
-        elif self._obstacle:
-            lines.append(f"That alone would not be enough: {self._obstacle.removeprefix(source).lstrip(',: ')}.")
-        for command, (offer, reading) in shown:
+        shown = [one for one in found.values() if _is_replicated(one[2])] or list(found.values())
+        lines = ["Each of these reads it soundly:"] if shown else []
+        for command, offer, reading in shown[:_MOST_SHOWN]:
             lines += [f"  {command}", f"      {_meaning(offer, reading)}"]
-        return "\n".join(lines)
+        return lines
 
     def _sound(self, options: FileOptions, steps: int) -> Iterator[tuple[FileOptions, Reading]]:
         """The options, with whatever more they need to give a sure reading that mixes nothing."""
@@ -65,7 +68,9 @@ class Adviser:
         except InputError as error:
             self._obstacle = self._obstacle or str(error)
             return
-        if reading.factors:
+        if reading.settings_left_out and reading.records[0].measure:
+            yield from self._sound(options.adding(reading.naming_every_setting), steps - 1)
+        elif reading.factors:
             yield from self._sound(options.adding(reading.remedy(reading.factors[0])), steps - 1)
         elif not reading.guesses:
             yield options, reading
@@ -74,9 +79,7 @@ class Adviser:
 
 
 def _is_replicated(reading: Reading) -> bool:
-    """Whether most systems have more than one row, and something varies."""
-    varied = sum(len(record.values) > 1 for record in reading.records)
-    return varied > len(reading.records) / 2 and any(len(set(one.values[:99])) > 1 for one in reading.records)
+    return sum(len(record.values) > 1 for record in reading.records) > len(reading.records) / 2
 
 
 def _roles(roles: Mapping[str, str]) -> Iterator[str]:
@@ -109,4 +112,6 @@ def _meaning(offer: Offer, reading: Reading) -> str:
         meaning = f"compares {measure}between the files"
     else:
         meaning = f"compares {measure}between {count:,} systems, such as '{textwrap.shorten(first.name, 60)}'"
+    if not _is_replicated(reading):
+        meaning += "; but most have a single row, so more replications are needed"
     return f"{meaning}, {offer.condition}" if offer.condition else meaning

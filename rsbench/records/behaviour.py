@@ -111,3 +111,17 @@ def explained(factor: Floats, values: Floats, groups: Ints) -> float:
 def counts_up(levels: Floats) -> bool:
     """Whether distinct values are 0, 1, 2, … or 1, 2, 3, …"""
     return bool(levels[0] in (0, 1) and (np.diff(levels) == 1).all())
+
+
+def comes_in_batches(values: Floats) -> bool:
+    """Whether it changes only after a multiple of some number of rows, as a setting that is drawn at random does."""
+    lengths = np.diff(np.flatnonzero(np.diff(values, prepend=np.nan)))
+    return len(lengths) >= 5 and bool(np.gcd.reduce(lengths) >= 3)
+
+
+def is_crossed(values: Floats, replications: Floats) -> bool:
+    """Whether each of its values occurs equally often in every one of three or more replications."""
+    levels, own = codes_of(values), codes_of(replications)
+    shape = int(levels.max()) + 1, int(own.max()) + 1
+    counts = np.bincount(levels * shape[1] + own, minlength=shape[0] * shape[1]).reshape(shape)
+    return shape[1] >= 3 and bool((counts == counts[:, :1]).all())

@@ -78,3 +78,9 @@ def words_of_measure(heading: str) -> frozenset[str]:
 def are_numbered(names: Sequence[str]) -> bool:
     """Whether headings differ only in their numbers, as `Rep 1` and `Rep 2` do."""
     return len(names) > 1 and len({re.sub(r"\d+", "", name) for name in names}) == 1
+
+
+def is_spread_of(spread: str, mean: str) -> bool:
+    """Whether two headings differ only in the words for a spread and a mean, as `std_wait` and `mean_wait` do."""
+    ours, theirs = (set(re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", heading)) for heading in (spread, mean))
+    return bool(ours - theirs) and all(map(is_spread, ours - theirs)) and all(map(is_centre, theirs - ours))

@@ -137,6 +137,7 @@ class Proposer:
         varied = varied or [column for column in free if column in texts and self._may_name_systems(column)]
         if len(varied) > 1:
             varied = [column for column in varied if not headings.names_measures(column.name)] or varied
+            varied = [column for column in varied if column in headed or not _is_an_outcome(column)] or varied
         if len(varied) > 1 and count_of(*(one.values for one in varied)) > min(len(one.levels) for one in varied):
             offers = [Offer({"by": joined_names(varied)}), *(Offer({"by": column.name}) for column in varied)]
             problem = f"several columns could name the systems ({_listed(varied)}); choose with --by"
@@ -215,11 +216,8 @@ class Proposer:
 
     def _which_settings(self, survey: Survey, settings: list[Column], rest: list[Column]) -> Unclear:
         measures = [column for column in rest if survey.role(column) == Role.MEASURE] or rest
-        offers = [
-            Offer({"by": joined_names(by), "columns": [measure.name]})
-            for measure in measures[:_MOST_OFFERS]
-            for by in (settings, settings[:1])
-        ]
+        by = [column for column in settings if survey.role(column) == Role.FACTOR] or settings
+        offers = [Offer({"by": joined_names(by), "columns": [measure.name]}) for measure in measures[:_MOST_OFFERS]]
         if len(settings) == 1:
             counting = f"if '{settings[0].name}' only counts replications, and these columns are the systems"
             offers += [
@@ -333,6 +331,12 @@ class Proposer:
                 offers += [Offer({"by": column.name}, "if each is a system")] if is_part and not survey.by else []
                 problem = f"'{column.name}' divides the rows into different things, which must not be averaged together"
                 raise Unclear(f"{problem}; choose one with --where", offers, survey.described())
+
+
+def _is_an_outcome(column: Column) -> bool:
+    """Systems get about equal numbers of rows. What happens to come out of a run does not."""
+    counts = np.unique(column.values, return_counts=True)[1]
+    return bool(counts.max() > 3 * counts.min())
 
 
 def _is_a_lone_index(survey: Survey, column: Column) -> bool:

@@ -9,7 +9,7 @@ from rsbench.errors import InputError
 from rsbench.records.advice import Adviser
 from rsbench.records.cells import as_measure
 from rsbench.records.commands import Phrase, as_command
-from rsbench.records.cutting import Cutter
+from rsbench.records.cutting import Cutter, Hole
 from rsbench.records.factors import mixed_factors
 from rsbench.records.files import read_table
 from rsbench.records.options import FileOptions
@@ -20,7 +20,7 @@ from rsbench.records.record import Record
 from rsbench.records.reshaping import reshaped
 from rsbench.records.roles import Role
 from rsbench.records.shapes import propose_shape
-from rsbench.records.sureness import guesses_in
+from rsbench.records.sureness import guesses_in, settings_left_out
 from rsbench.records.table import Column, Notify, Table
 
 __all__ = ["Reading", "read_recorded", "read_records"]
@@ -60,11 +60,13 @@ def read_records(
         Other measures that must be read, such as those that a constraint limits.
     """
     reader = _Reader(table, one_series, wanted, phrase or as_command(), needs_rivals, needed)
+    adviser = Adviser(lambda tried: reader.read(tried, lambda notice: None), reader.phrase, len(table))
     try:
         return reader.read(options, notify)
     except Unclear as question:
-        adviser = Adviser(lambda tried: reader.read(tried, lambda notice: None), reader.phrase, len(table))
         raise InputError(adviser.message(table.source, question, options)) from None
+    except Hole as hole:
+        raise InputError("\n".join([str(hole), *adviser.commands([Offer({"missing": "skip"})], options)])) from None
 
 
 @dataclass
@@ -92,7 +94,10 @@ class _Reader:
         factors = mixed_factors(proposal.survey, values, proposal.taken)
         guesses = guesses_in(proposal, given, records, self.one_series)
         sentence = _sentence(proposal, cutter)
-        return Reading(records, sentence, table.source, given, proposal.options, guesses, factors, self.phrase)
+        settings = [column.name for column in settings_left_out(proposal)]
+        return Reading(
+            records, sentence, table.source, given, proposal.options, guesses, factors, settings, self.phrase
+        )
 
 
 def _require_measures(proposal: Proposal, records: list[Record]) -> None:
@@ -107,7 +112,7 @@ def _require_measures(proposal: Proposal, records: list[Record]) -> None:
 def _only_one_system(proposal: Proposal) -> Unclear:
     survey = proposal.survey
     what = f"this is {survey.table.known.name} for one system" if survey.table.known else "it was read as one system"
-    if survey.replication is not None:
+    if survey.runs.max() > 0:
         what += f", with {survey.runs.max() + 1:,} replications"
     free = [column for column in survey.table.columns if column not in proposal.values]
     settings = [column for column in free if survey.role(column) == Role.FACTOR]

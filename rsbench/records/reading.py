@@ -24,6 +24,8 @@ class Reading:
         What is not sure. It is empty if the reading is.
     factors : list
         The columns that vary within a system and explain its values.
+    settings_left_out : list
+        The names of the settings that vary within a system, whether or not their effect can be seen.
     phrase : function
         Writes options as the user would give them.
     """
@@ -35,6 +37,7 @@ class Reading:
     options: FileOptions = FileOptions()  # noqa: RUF009
     guesses: list[Guess] = field(default_factory=list)
     factors: list[Factor] = field(default_factory=list)
+    settings_left_out: list[str] = field(default_factory=list)
     phrase: Phrase = field(default_factory=as_command)
 
     @property
@@ -42,8 +45,15 @@ class Reading:
         """The options that give the same reading with nothing guessed."""
         return self.given.adding({key: value for guess in self.guesses for key, value in guess.flags.items()})
 
+    @property
+    def naming_every_setting(self) -> dict[str, Any]:
+        """The flags that give each combination of the settings its own system."""
+        return {"by": ",".join(filter(None, [self.options.by, *self.settings_left_out]))}
+
     def remedy(self, factor: Factor) -> dict[str, Any]:
         """The flags that keep a factor's values apart. Only a setting can name systems, and only beside a measure."""
+        if factor.name in self.settings_left_out and self.records[0].measure:
+            return self.naming_every_setting
         if factor.designed and self.records[0].measure:
             return factor.naming_systems(self.options.by)
         return factor.kept_to_one_value()

@@ -26,6 +26,7 @@ class Role(Enum):
     REPLICATION = "marks the replications"
     CLOCK = "a clock"
     COUNTER = "a counter"
+    LABEL = "a label"
     MEASURE = "a measure"
     SETTING = "a setting, the same within each system"
     FACTOR = "a setting that varies"
@@ -88,7 +89,7 @@ class Survey:
         if column.is_empty:
             return Role.EMPTY
         if known and column.name in known.labels:
-            return Role.COUNTER
+            return Role.LABEL
         if not column.faults and len(self.table) > 1 and not self.wanders(column) and len(column.levels) == 1:
             return Role.CONSTANT
         if known and column.name in (known.measures or ()):
@@ -170,9 +171,18 @@ class Survey:
             return 1 < levels <= (self.runs.max() + 1) / 2 and behaviour.is_balanced(self._in_each_run(column))
         if shape in (Shape.BLOCKS, Shape.ROTATION, Shape.COUNTER):
             return True
-        is_few = 1 < levels <= min(behaviour.MOST_LEVELS, len(self.table) / 4)
-        cells = codes_of(self.systems, column.values).astype(np.float64) if is_few else None
-        return cells is not None and levels + self.systems.max() > 2 and behaviour.is_balanced(cells)
+        if not 1 < levels <= min(behaviour.MOST_LEVELS, len(self.table) / 4):
+            return False
+        if behaviour.comes_in_batches(column.values):
+            return True
+        if (
+            self.replication
+            and self.has_long_replications
+            and behaviour.is_crossed(column.values, self.replication.values)
+        ):
+            return True
+        cells = codes_of(self.systems, column.values).astype(np.float64)
+        return levels + self.systems.max() > 2 and behaviour.is_balanced(cells)
 
     def _in_each_run(self, column: Column) -> Floats:
         values = np.empty(self.runs.max() + 1)

@@ -13,9 +13,10 @@ from rsbench.records.factors import share_explained
 from rsbench.records.options import FileOptions
 from rsbench.records.proposal import Proposal
 from rsbench.records.record import Record
-from rsbench.records.roles import Role
-from rsbench.records.table import Column, Guess
+from rsbench.records.roles import Role, Survey
+from rsbench.records.table import Column, Guess, is_fixed_within
 
+_SHORTEST_RUN = 10  # rows; over fewer, a duration may pass for a clock
 _MOST_NAMED = 12  # columns in a command; more are given by number
 
 
@@ -30,9 +31,10 @@ def guesses_in(proposal: Proposal, given: FileOptions, records: Sequence[Record]
     guesses = [*table.guesses, *_hidden_columns(proposal), *_restarting_counter(proposal, given)]
     if not (systems_said and measure_said):
         guesses += [Guess(reason, flags) for reason in _left_out(proposal, measure_said)]
+        guesses += _may_be_summaries(proposal, given)
     if not systems_said:
         guesses += [Guess(reason, flags, mixes=True) for reason in _unlike_systems(proposal, records)]
-    if not given.comments and given.comments is not False:
+    if given.comments is None:
         guesses += _commented_out(records)
     return guesses
 
@@ -63,6 +65,39 @@ def _left_out(proposal: Proposal, measure_said: bool) -> Iterator[str]:
         more = f" and {len(columns) - 5} more" if len(columns) > 5 else ""
         verb = "varies, and was" if len(columns) == 1 else "vary, and were"
         yield f"{names}{more} {verb} given no role"
+
+
+def settings_left_out(proposal: Proposal) -> list[Column]:
+    """The columns that look like settings, and vary between the replications of one system."""
+    survey, taken = proposal.survey, proposal.taken
+    columns = [
+        column for column in survey.table.columns if column not in taken and _looks_like_a_setting(survey, column)
+    ]
+    are_runs_in_time = survey.has_long_replications and len(survey.table) >= _SHORTEST_RUN * (survey.runs.max() + 1)
+    if proposal.clock and are_runs_in_time:  # what changes in the course of a run is no setting
+        columns = [column for column in columns if is_fixed_within(column.values, survey.runs)]
+    return [column for column in columns if not _is_accounted_for(proposal, column)]
+
+
+def _looks_like_a_setting(survey: Survey, column: Column) -> bool:
+    if survey.role(column) == Role.TEXT:
+        return survey.is_designed(column) and not headings.holds_remarks(column.name) and not survey.table.known
+    return survey.role(column) == Role.FACTOR
+
+
+def _may_be_summaries(proposal: Proposal, given: FileOptions) -> Iterator[Guess]:
+    """A mean with its spread beside it may be of one replication, or of many. Only the first is an observation."""
+    survey = proposal.survey
+    if survey.replication or survey.table.known or given.independent:
+        return
+    for column in proposal.values[:1]:
+        spreads = [name for name in survey.table.names if headings.is_spread_of(name, column.name)]
+        if spreads:
+            reason = (
+                f"the rows were taken for observations, though '{spreads[0]}' beside '{column.name}' suggests that "
+                "each sums up several replications"
+            )
+            yield Guess(reason, {"independent": True}, mixes=True)
 
 
 def _is_accounted_for(proposal: Proposal, column: Column) -> bool:

@@ -151,6 +151,10 @@ def test_jaamsim(write):
     assert found == pytest.approx(dict(zip("1234", EXPECTED.values(), strict=True)))
     with pytest.raises(InputError, match="JaamSim's output for one system, with 5 replications"):
         means(write("one.dat", "\n".join(lines[:7])))
+    with pytest.raises(InputError, match="JaamSim's output, and one column must hold the values"):
+        means(
+            write("old.dat", "\n".join(["[A].Wait\t[B].Wait", *(f"{level}\t{level % 3}" for level in LEVELS.values())]))
+        )
     with pytest.raises(InputError, match="PrintReplications"):
         means(write("means.dat", "Scenario\t[Pond].Fish\t\n1\t4.5\t0.4\n2\t5.5\t0.3\n"))
 

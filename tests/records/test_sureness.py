@@ -59,6 +59,9 @@ GUESSED = {
     "times the size": WIDE.assign(ash=WIDE.ash * 1001.1),
     "though it is constant": WIDE.assign(horizon=480.0),
     "named like different measures": WIDE.rename(columns={"ash": "mean_delay", "fir": "sd_delay"}),
+    "sums up several replications": LONG.drop(columns="rep")
+    .assign(wait_std=LONG.wait / 9)
+    .rename(columns={"wait": "value", "wait_std": "value_std"}),
     "only true or false": LONG.assign(design=LONG.design == "fir").rename(columns={"design": "done"}),
 }
 
@@ -94,6 +97,11 @@ ASKED = {
     "two columns of names, and two measures": SWEEP.assign(
         beds=SWEEP.beds.map({2: "few", 3: "many"}), share=SWEEP.share.map({0.1: "low", 0.5: "high"})
     ),
+    "a setting with no effect to be seen": SWEEP.assign(
+        wait=RNG.normal(20 - 3 * SWEEP.beds),
+        cost=RNG.normal(9 * SWEEP.beds),
+        beds=SWEEP.beds.map({2: "few", 3: "many"}),
+    ),
     "a row for each measure": LONG.assign(cost=LONG.wait * 7).melt(["design", "rep"], var_name="metric"),
 }
 
@@ -106,9 +114,25 @@ def test_one_message_gives_the_roles_and_whole_commands_that_are_all_sound(cli, 
     commands = re.findall(r"^  (rsbench .*)", message, re.MULTILINE)
     assert len(commands) >= 2
     for command in commands:
-        answer = answer_to(cli, command)
+        answer = answer_to(cli, f"{command} --delta 5")
         assert answer["doubts"] == []
         assert len(answer["systems"]) == (4 if "beds" in table else 2)
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_settings_that_were_drawn_at_random_are_not_taken_for_measures(shuffled):
+    drawn = pd.DataFrame({"design": ["ash", "fir"] * 15, "doors": RNG.choice([2, 4, 9], 30)})
+    table = drawn.merge(pd.DataFrame({"seed": range(5)}), how="cross").assign(wait=RNG.normal(size=150))
+    table = table.sample(frac=1, random_state=0) if shuffled else table.drop(columns="seed")
+    assert "'doors' varies" in select(table, measure="wait").doubts[0]
+
+
+def test_a_hole_comes_with_a_command_that_settles_the_rest_too(cli, write):
+    table = SWEEP.assign(beds=SWEEP.beds.map({2: "few", 3: "many"}), wait=SWEEP.wait.mask(SWEEP.index == 3))
+    write("out.csv", table.to_csv(index=False))
+    message = cli("select", "out.csv", "--goal", "min", "--measure", "wait", status=2).stderr
+    assert "row 5, 'wait': (empty): a hole" in message
+    assert "--by beds,share --columns wait --missing skip" in message
 
 
 SUMMARIES = pd.DataFrame({"Name": list("ABCDEF"), "State": ["Stopped", "Done"] * 3, "Replications": 40})

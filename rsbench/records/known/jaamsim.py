@@ -2,7 +2,7 @@
 
 Its columns are `Scenario` and `Replication`, any run parameters, and the outputs, which are expressions such as
 `[Queue].AverageQueueTime`. Under each scenario a row without a replication gives the means, and beside each output a
-column without a heading gives their confidence intervals.
+column without a heading gives their confidence intervals. Older versions write only the outputs, a row for each run.
 """
 
 import re
@@ -31,7 +31,7 @@ def read(source: Source) -> Table | None:
 
 def recognise(table: Table, options: FileOptions, notify: Notify) -> Table | None:
     if not _has_signature(table.names):
-        return None
+        return _unlabelled(table)
     if table.names[1] != "Replication" or table.columns[1].is_empty:
         remedy = "Set the simulation's PrintReplications to TRUE, and run it again"
         raise summaries.refusal(table.source, "JaamSim's rows for whole scenarios are", remedy)
@@ -42,3 +42,11 @@ def recognise(table: Table, options: FileOptions, notify: Notify) -> Table | Non
         table = table.taken(~means)
     measures = [column.name for column in table.columns[2:] if not column.is_empty]
     return replace(table, known=Known("JaamSim's output", {"replication": "Replication"}, ["Scenario"], measures))
+
+
+def _unlabelled(table: Table) -> Table | None:
+    """Nothing says which outputs are settings, but they are outputs and not systems."""
+    if sum(bool(_EXPRESSION.search(name)) for name in table.names) <= len(table.columns) / 2:
+        return None
+    labels = [name for name in table.names if name.endswith(".RunNumber")]
+    return replace(table, known=Known("JaamSim's output", labels=labels))
