@@ -263,7 +263,8 @@ def opening_of_cases(selection: Selection) -> list[str]:
         loss = standings.scale(selection.compared).number(selection.worst_losses[selection.safest])
         sentences.append(
             f"If one choice must serve every case, take {selection.safest}. In its worst case its "
-            f"{standings.called(selection.compared)} is an estimated {loss} behind the winner's. No promise covers that."
+            f"{standings.called(selection.compared)} is an estimated {loss} behind the winner's. "
+            "No promise covers that."
         )
     elif selection.best is None and isinstance(selection.goal, str):
         sentences.append("No one choice is known to be feasible in every case.")
