@@ -13,6 +13,7 @@ NEEDS_DATA = (
 DOUBTED = "Nothing is guaranteed, because the data give reason for doubt."
 INTERRUPTED = "Nothing is guaranteed: the selection was interrupted."
 NONE_STATED = "This procedure states no guarantee."
+_ALL_HOLD = "the intervals against the best of the others all hold"
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ def _statement(procedure: Procedure, task: Task, outcome: Outcome, scope: Scope)
     if outcome.status == "infeasible":
         return f"there is no {scope.candidate} whose {_limits(task.limits, -1)}"
     if task.delta and procedure.indifference_zone(task.delta, 1.0) is None:
-        return "the intervals for the differences all hold"
+        return _ALL_HOLD
 
     claim, best = procedure.claim(task), _best(task, scope)
     if claim == "good":
@@ -126,7 +127,7 @@ def _statement(procedure: Procedure, task: Task, outcome: Outcome, scope: Scope)
         statement = "it is among those kept" if outcome.subset else "it is the one chosen"
     if task.limits:
         return f"{statement}, and its own {_limits(task.limits, 1)}"
-    return statement if outcome.intervals is None else f"{statement}, and the intervals for the differences all hold"
+    return statement if outcome.intervals is None else f"{statement}, and {_ALL_HOLD}"
 
 
 def _best(task: Task, scope: Scope) -> str:

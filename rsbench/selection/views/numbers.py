@@ -30,9 +30,12 @@ class Scale:
             return f"{value:{sign}.{min(max(1, digits), _MOST_DIGITS)}e}"
         return f"{value:{sign}z,.{min(max(0, self.decimals), 7)}f}"
 
+    def is_exact(self, ends: Interval) -> bool:
+        return self.number(ends[0]) == self.number(ends[1])
+
     def interval(self, ends: Interval | None, signed: bool = False) -> str:
-        """Empty for a value that is known exactly."""
-        if ends is None or ends[0] == ends[1]:
+        """Empty for a value that is known to every digit."""
+        if ends is None or self.is_exact(ends):
             return ""
         return f"{self.number(ends[0], signed)} to {self.number(ends[1], signed)}"
 

@@ -127,7 +127,7 @@ def _estimate(standings: Standings, system: SystemResult, measure: str) -> str:
     """Such as "mean wait is about 3.1 (between 2.2 and 4.4)"."""
     scale, mean = standings.scale(measure), standings.selection.mean_of(system, measure)
     ends = (system.measure_intervals or {}).get(measure)
-    if ends and ends[0] == ends[1]:
+    if ends and scale.is_exact(ends):
         return f"{standings.called(measure)} is {scale.number(mean)}"
     between = f" (between {scale.number(ends[0])} and {scale.number(ends[1])})" if ends else ""
     return f"{standings.called(measure)} is about {scale.number(mean)}{between}"
@@ -150,7 +150,7 @@ def _against(scale: Scale, sign: int, difference: float | None, ends: Interval |
     if lead == 0 and ends == (0, 0):
         return f"It is level with {named}."
     sentence = f"It {'beats' if lead >= 0 else 'trails'} {named}, by {scale.number(abs(lead))}"
-    if ends is None or ends[0] == ends[1]:
+    if ends is None or scale.is_exact(ends):
         return f"{sentence}."
     least, most = sorted(sign * end for end in ends)
     if least < 0 < most:
@@ -210,7 +210,7 @@ def fine_print(standings: Standings) -> list[str]:
 
 def _of_intervals(standings: Standings) -> str:
     selection = standings.selection
-    if not any(system.mean_interval for system in selection.systems):
+    if len(selection.systems) == 1 or not any(system.mean_interval for system in selection.systems):
         return ""
     if selection.doubts:
         return "The doubts apply to the intervals too."
