@@ -4,24 +4,80 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
 from rsbench.records.behaviour import explained
 
 _HARMLESS = 0.1  # the share of the variance that the position in a tuple may explain
+_MOST_LOST = 0.2  # the share that may lack a value, as in a record
+_BIASED = "If they are the ones that failed or ran long, the rest are not typical"
+
+
+def replay_differs(case: Case) -> Iterator[Doubt]:
+    """A result that came out differently when it was computed again, however far the systems were kept apart."""
+    difference = case.models.difference
+    if difference is None:
+        return
+    again = f"failed ({difference.failure})" if difference.failure else f"gave {difference.again:.6g}"
+    causes = {
+        "chance": "The seed does not control all that it does. Seed every generator from it or, if the measure is a "
+        "timing or the like, give the system `repeatable: false`",
+        "file": f"It reads {difference.file}, which was changed during the selection",
+        "company": "Something outside the model's process, such as a file, passes from call to call or has changed",
+    }
+    yield Doubt(
+        f"'{difference.system}' is not a function of its seed: {difference.what} was {difference.first:.6g}, and a "
+        f"replay {again}. {causes[difference.cause]}",
+        decisive=difference.cause != "chance",
+    )
+
+
+def carries_state(case: Case) -> Iterator[Doubt]:
+    """A model whose calls go on from one another in a way that a fresh start for each may not cure."""
+    if name := case.models.carrier:
+        yield Doubt(
+            f"the seed does not control '{name}': repeated with one seed, it gives other results, so it keeps "
+            "something from call to call. If that is a random generator, make it from the seed in each call. If it is "
+            "a list of results, clear it in each call",
+            decisive=True,
+        )
+    if name := case.models.own_stream:
+        yield Doubt(
+            f"the seed does not control '{name}', and its results began again in each process, so some were counted "
+            "twice. Make its random generator from the seed in each call",
+            decisive=True,
+        )
+
+
+def missing_values(case: Case) -> Iterator[Doubt]:
+    """So much was skipped that the rest may be a biased sample."""
+    for name, (kept, skipped) in case.models.skipped.items():
+        if skipped > max(2, _MOST_LOST * (kept + skipped)):
+            yield Doubt(f"{skipped:,} of the {kept + skipped:,} replications of '{name}' have no value. {_BIASED}")
+            return
+    for name, share in case.models.rows_left_out.items():
+        if share > _MOST_LOST:
+            yield Doubt(f"{share:.0%} of the rows that '{name}' returns have no value. {_BIASED}")
+            return
 
 
 def rows_of_measures(case: Case) -> Iterator[Doubt]:
-    """A yielded tuple is a block of observations. If its positions plainly differ, it may be a row of measures."""
+    """A few numbers that come together are observations. If their positions plainly differ, they may be measures."""
     for system, length in enumerate(case.row_lengths):
-        values = case.samples[system].values
-        if length < 2 or len(values) < 3 * length:
-            continue
-        places = np.arange(len(values)) % length
-        if explained(places.astype(np.float64), values, np.zeros(len(values), np.int64)) > _HARMLESS:
-            means = ", ".join(f"{values[place::length].mean():.3g}" for place in range(min(length, 6)))
-            yield Doubt(
-                f"{case.quoted(system)} yields {length} numbers at a time whose positions differ (means {means}), and "
-                "they were averaged together. If they are different measures, yield a mapping and give `measure`",
-                decisive=True,
-            )
+        yield from _positions_differ(case.quoted(system), "yield", case.samples[system].values, length)
+    for name, rows in case.models.short_rows.items():
+        yield from _positions_differ(f"'{name}'", "return", rows.ravel(), rows.shape[1])
+
+
+def _positions_differ(name: str, verb: str, values: Floats, length: int) -> Iterator[Doubt]:
+    if length < 2 or len(values) < 3 * length:
+        return
+    places = np.arange(len(values)) % length
+    if explained(places.astype(np.float64), values, np.zeros(len(values), np.int64)) > _HARMLESS:
+        means = ", ".join(f"{values[place::length].mean():.3g}" for place in range(min(length, 6)))
+        yield Doubt(
+            f"{name} {verb}s {length} numbers at a time whose positions differ (means {means}), and they were "
+            f"averaged together. If they are different measures, {verb} a mapping and give `measure`",
+            decisive=True,
+        )

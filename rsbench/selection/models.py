@@ -1,6 +1,7 @@
-"""What replication models add to a selection: trial calls, workers, a store, and a way to replay a failure."""
+"""What replication models add to a selection: workers, a store, first calls, and a way to replay a failure."""
 
 import contextlib
+import faulthandler
 import shlex
 import statistics
 import warnings
@@ -15,14 +16,18 @@ from rsbench.arrays import Floats, Ints
 from rsbench.errors import InputError, RsbenchWarning, SimulatorError
 from rsbench.inputs.sections import suggest
 from rsbench.sampling.seeds import Seed, key_of
-from rsbench.selection.journal import Journal, open_journal
+from rsbench.selection.journal import open_journal
 from rsbench.selection.kinds import label
 from rsbench.selection.plan import Plan
-from rsbench.simulators.isolation import SharedState
+from rsbench.selection.reuse import Reuse
 from rsbench.simulators.measures import Measures, chosen_measure
-from rsbench.simulators.replications import ReplicationStreams, Resources, attempt
+from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
+from rsbench.simulators.runner import Piece, Runner
 from rsbench.simulators.system import Simulator
 from rsbench.stats.diagnostics import batch_means
+from rsbench.workers.placement import Placement
+
+_MOST_TRIED = 100  # systems that are called once before the rest
 
 
 @dataclass(frozen=True)
@@ -47,30 +52,38 @@ def open_resources(execution: Execution) -> Iterator[Resources]:
             return f"\nReplay it with: {shlex.join([*execution.command, '--replay', f'{system}:{number}'])}"
         return "\nTo replay it, call the model with numpy.random.default_rng(seed), or with the seed if it takes one."
 
-    resources = Resources(replay=replay)
     with contextlib.ExitStack() as stack:
-        stack.callback(resources.shared.close)
+        jobs, cluster = 1, None
         if execution.scheduler or execution.jobs not in (None, 1):
             from rsbench.workers.pool import open_pool  # which is slow to import
 
             pool = stack.enter_context(open_pool(execution.jobs, execution.scheduler, _warn))
-            resources.compute, resources.slots = pool.compute, pool.slots
+            jobs, cluster = (1, pool) if execution.scheduler else (pool.slots(), None)
+        placement = Placement(_warn, jobs, cluster)
+        resources = Resources(placement, in_place=True, replay=replay)
         if execution.out is not None:
-            resources.store = stack.enter_context(open_journal(Path(execution.out), _warn))
+            journal = stack.enter_context(open_journal(Path(execution.out), _warn))
+            resources.store = stack.enter_context(contextlib.closing(Reuse(journal, placement, _warn)))
+        stack.callback(placement.close)
         yield resources
+
+
+def has_workers_or_store(resources: Resources) -> bool:
+    return resources.store is not None or (isinstance(resources.runner, Placement) and resources.runner.is_parallel)
 
 
 def try_each_system(plan: Plan, streams: ReplicationStreams, resources: Resources) -> None:
     """One replication of each comes first, so that a mistake shows in seconds."""
-    if isinstance(resources.store, Journal):
-        resources.store.systems = [(one.name, one.model.model_key(), one.seed_of) for one in streams.models]
-    streams.models[0].available(1)
-    streams.prefetch(range(streams.k) if not streams.models[0].results[0].failure else [], 1)
-    for source in streams.models:
-        source.available(1)
-        if measures := source.results[0].measures:
-            _require_measures(source.name, measures, source.measure, plan)
-        source.ready(1)
+    if resources.store:
+        resources.store.admit(streams.models)
+    tried = range(streams.k) if streams.k <= _MOST_TRIED else range(0, streams.k, streams.k // 10)
+    streams.prefetch(tried, 1)
+    for system in tried:
+        if isinstance(source := streams.sources[system], ReplicationSource):
+            source.available(1)
+            if measures := source.results[0].measures:
+                _require_measures(source.name, measures, source.measure, plan)
+            source.ready(1)
 
 
 def _require_measures(name: str, measures: Measures, wanted: str | None, plan: Plan) -> None:
@@ -78,10 +91,11 @@ def _require_measures(name: str, measures: Measures, wanted: str | None, plan: P
         chosen_measure(measures, wanted)
     except ValueError as error:
         raise InputError(f"measure: system '{name}': {error}") from None
-    for limit in plan.task.limits:
-        if limit.measure not in measures:
-            hint = suggest(limit.measure, measures)
-            raise InputError(f"constraints: {limit.measure}: system '{name}' gives no such measure; {hint}")
+    limited = {limit.measure for limit in plan.task.limits}
+    for other in plan.task.other_measures:
+        if other not in measures:
+            key = "constraints" if other in limited else "goal"
+            raise InputError(f"{key}: {other}: system '{name}' gives no such measure; {suggest(other, measures)}")
 
 
 def replay(plan: Plan, address: str) -> Measures:
@@ -91,8 +105,10 @@ def replay(plan: Plan, address: str) -> Measures:
     if not isinstance(system, Simulator) or not number.isdecimal() or not int(number):
         raise InputError(f"--replay: {address}: expected SYSTEM:N, with a replication model's name and N from 1")
     seed_of = partial(Seed(key_of(plan.settings.seed)).of_replication, label(name, plan.task.crn))
-    with contextlib.closing(SharedState()) as shared:
-        result = attempt(system.caller(shared), seed_of(int(number) - 1))
+    with contextlib.suppress(OSError, ValueError, AttributeError):  # standard error may not be a file
+        faulthandler.enable()  # so that a crash shows its line
+    needed = plan.task.other_measures
+    ((result,),) = Runner().results([Piece(system.recipe(in_place=True), [seed_of(int(number) - 1)], needed)])
     if result.failure:
         raise SimulatorError(f"system '{name}', replication {number}: {result.failure}") from result.cause
     return result.measures

@@ -2,6 +2,8 @@
 
 import inspect
 import os
+import sys
+import traceback
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -39,6 +41,22 @@ class Call:
         before = rng_state(rng)
         return self(rng), rng_state(rng) != before
 
+    def advice_on(self, error: BaseException) -> str:
+        """How to ask for a whole number, if the function seems to have failed because it was given a Generator."""
+        if self.takes_seed or not isinstance(error, TypeError | ValueError | AttributeError):
+            return ""
+        try:
+            name = next(iter(inspect.signature(self.function).parameters), "")
+        except ValueError:
+            return ""
+        if not any(word in f"{name} {error}".lower() for word in ("generator", "seed", "random_state")):
+            return ""
+        return (
+            f". Its argument '{name}' was given a NumPy Generator. If it wants a whole number, write "
+            f'args: {{{name}: "{SEED}"}} in a config, '
+            f'or {{"python": function, "args": {{"{name}": "{SEED}"}}}} in Python'
+        )
+
 
 def rng_state(rng: np.random.Generator) -> Any:
     bits = rng.bit_generator
@@ -64,14 +82,18 @@ def _holds_seed(value: Any) -> bool:
 
 
 def plain(value: Any, seed: int | None = None) -> Any:
-    """A copy of nested mappings, lists and arrays, with the seed in its places."""
+    """A copy of nested mappings, lists, sets, arrays and pandas tables, with the seed in its places."""
     if isinstance(value, dict):
         return {key: plain(item, seed) for key, item in value.items()}
     if isinstance(value, list):
         return [plain(item, seed) for item in value]
+    if isinstance(value, _PathText):
+        return Path(value)
     if isinstance(value, str):
-        return Path(value) if isinstance(value, _PathText) else seed if seed is not None and value == SEED else value
-    return value.copy() if isinstance(value, np.ndarray) else value
+        return seed if seed is not None and value == SEED else value
+    if isinstance(value, int | float):
+        return value
+    return value.copy() if isinstance(value, np.ndarray | set) or hasattr(type(value), "iloc") else value
 
 
 def portable(value: Any) -> Any:
@@ -81,3 +103,29 @@ def portable(value: Any) -> Any:
     if isinstance(value, list):
         return [portable(item) for item in value]
     return _PathText(Path(value).as_posix()) if isinstance(value, os.PathLike) else value
+
+
+def describe_exception(error: BaseException) -> str:
+    """An exception from the user's code, with the line that raised it."""
+    while type(error.__cause__) is type(error) and error.__cause__ is not None:  # SimPy re-raises a copy
+        error = error.__cause__
+    text = f"{type(error).__name__}: {error}".removesuffix(": ")
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<")]
+    package = Path(__file__).parents[1]
+    theirs = [frame for frame in frames if not Path(frame.filename).is_relative_to(package)]
+    own = [frame for frame in theirs if "site-packages" not in frame.filename] or theirs
+    return f"{text} ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else text
+
+
+def end_if_forked(process: int, error: BaseException | None = None) -> None:
+    """A child that the model has forked from `process` ends when it leaves the model, and never carries on as us."""
+    if os.getpid() == process:
+        return
+    status = 0
+    if isinstance(error, SystemExit) and isinstance(error.code, int | None):
+        status = error.code or 0
+    elif error:
+        traceback.print_exception(error)
+        status = 1
+    sys.stderr.flush()
+    os._exit(status)

@@ -9,8 +9,7 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-
-import psutil
+from typing import IO
 
 _POSIX = os.name == "posix"
 
@@ -25,13 +24,14 @@ def find_program(name: str, folder: Path) -> str | None:
 
 
 class Child:
-    """A program with its output in a pipe and its errors in a file. It holds one open file of ours."""
+    """A program with its errors in a file, and its output in `output` or a pipe. It holds one open file of ours."""
 
-    def __init__(self, command: Sequence[str], folder: Path) -> None:
+    def __init__(self, command: Sequence[str], folder: Path, output: IO[bytes] | None = None) -> None:
+        self._output = output
         try:
             self._start(command, folder)
         except OSError as error:
-            if error.errno != errno.EMFILE or not _allow_more_files():
+            if error.errno != errno.EMFILE or not allow_more_files():
                 raise
             self._start(command, folder)
 
@@ -43,7 +43,7 @@ class Child:
                 [find_program(command[0], folder) or command[0], *command[1:]],
                 cwd=folder,
                 stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
+                stdout=self._output or subprocess.PIPE,
                 stderr=descriptor,
                 bufsize=0,
                 start_new_session=True,  # so that its own children can be ended with it
@@ -70,24 +70,32 @@ class Child:
         return f"; it said: {said}" if said else ""
 
     def kill(self) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError, psutil.Error):
-            if _POSIX:
+        if _POSIX:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(self.process.pid, signal.SIGKILL)
-            elif self.process.poll() is None:  # without process groups, the family is found by its parents
-                parent = psutil.Process(self.process.pid)
-                for one in [*parent.children(recursive=True), parent]:
-                    with contextlib.suppress(psutil.Error):
-                        one.kill()
+        elif self.process.poll() is None:  # without process groups, the family is found by its parents
+            kill_family(self.process.pid)
 
     def end(self) -> None:
-        if self.process.stdout and not self.process.stdout.closed:
+        if not (self.process.stdout and self.process.stdout.closed):
             with self.process:
                 self.kill()
         with contextlib.suppress(OSError):
             self._errors.unlink()
 
 
-def _allow_more_files() -> bool:
+def kill_family(pid: int) -> None:
+    """End a process and all that descend from it."""
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        parent = psutil.Process(pid)
+        for one in [*parent.children(recursive=True), parent]:
+            with contextlib.suppress(psutil.Error):
+                one.kill()
+
+
+def allow_more_files() -> bool:
     """Raise the limit on open files as far as the system lets a process do by itself."""
     if not _POSIX:
         return False

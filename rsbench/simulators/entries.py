@@ -12,9 +12,7 @@ from rsbench.inputs.sections import Section
 from rsbench.processes.models import PROCESS_KEYS, find_process
 from rsbench.simulators.calls import portable, with_arguments
 from rsbench.simulators.children import find_program
-from rsbench.simulators.isolation import SharedState
-from rsbench.simulators.measures import measures_of
-from rsbench.simulators.replications import Result, attempt
+from rsbench.simulators.private_folder import is_within
 from rsbench.simulators.settings import ProgramSettings, PythonSettings
 from rsbench.simulators.system import BuiltIn, Function, Program, PythonModel, PythonSimulator, System
 from rsbench.simulators.user_files import UserFiles, attribute_of, files_of
@@ -23,7 +21,7 @@ IN_MEMORY = "__main__:"  # begins a reference to what the running script or note
 
 
 def read_system(section: Section, name: str, folder: Path) -> System:
-    """A built-in process, a Python function or a program. A Python file is imported, to find faults early."""
+    """A built-in process, a Python function or a program. None of the user's code is run yet."""
     section = section.without("name")
     if "process" in section:
         process = find_process(section).read(section.without("process"))
@@ -43,21 +41,25 @@ def read_system(section: Section, name: str, folder: Path) -> System:
             function = given if callable(given) else attribute_of(sys.modules["__main__"], python.python)
             return Function(name, python, with_arguments(function, python.args))
         paths = [*files_of(python.python, folder), *_named_files(python.args.values(), folder), *python.files]
-        model = PythonModel(name, python, UserFiles.gather(folder, paths))
-        model.call()
-    return model
+        place = f"{section.error('python', '')}: "
+        return PythonModel(name, python, UserFiles.gather(folder, paths), place)
 
 
 def _program(section: Section, name: str, folder: Path) -> Program:
     program = ProgramSettings.read(section)
+    if program.output or program.patterns:
+        if program.per == "observation":
+            raise section.error("per", "`output` and `patterns` are for a program that gives one replication")
+        program = program.model_copy(update={"per": "replication"})
+    if program.output and not is_within(program.output):
+        raise section.error("output", "expected a file within the config's folder, by its path from there")
     first = program.command[0]
     if not find_program(first, folder):
         hint = f"; write ./{first}" if (folder / first).is_file() and Path(first).name == first else ""
         raise section.error("command", f"{first} is not a program that can be run{hint}")
     with section.blame("command"):
-        return Program(
-            name, program, UserFiles.gather(folder, [*_named_files(program.command, folder), *program.files])
-        )
+        inputs = [word for word in _named_files(program.command, folder) if word != program.output]
+        return Program(name, program, UserFiles.gather(folder, [*inputs, *program.files]))
 
 
 def _named_files(words: Iterable[Any], folder: Path) -> Iterator[str]:
@@ -67,27 +69,14 @@ def _named_files(words: Iterable[Any], folder: Path) -> Iterator[str]:
             yield word
 
 
-def may_return_replications(system: System) -> bool:
-    """Whether only a call can tell a replication model from a function that returns a run."""
-    if not isinstance(system, PythonSimulator) or system.settings.per or not system.restartable:
-        return False
-    function = system.call()[0].function
+def needs_a_trial(system: PythonSimulator) -> bool:
+    """Whether only a call can tell what the function returns."""
+    if system.settings.per:
+        return system.per_replication and system.settings.warmup > 0  # of rows, or of replications?
+    if not isinstance(system, Function):
+        return True
+    function = system.parts[0]
     while isinstance(function, functools.partial):
         function = function.func
-    return not (inspect.isgeneratorfunction(function) or inspect.isgeneratorfunction(type(function).__call__))
-
-
-def tried(system: System, seed: int, shared: SharedState) -> tuple[System, Result | None]:
-    """The system with its kind settled by one call, and that call's result unless it gave a run."""
-    assert isinstance(system, PythonSimulator)
-    returned: list[Any] = []
-    call = system.caller(shared)
-
-    def noting(seed: int) -> tuple[Any, bool]:
-        returned.append(outcome := call(seed))
-        return outcome
-
-    result = attempt(noting, seed)
-    if returned and isinstance(value := returned[0][0], Iterable) and measures_of(value) is None:
-        return system.changed(per="observation"), None
-    return system.changed(per="replication"), result
+    yields = inspect.isgeneratorfunction(function) or inspect.isgeneratorfunction(type(function).__call__)
+    return system.restartable and not yields

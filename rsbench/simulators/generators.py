@@ -1,9 +1,9 @@
 """A Python function `f(rng, **args)` that yields observations, as floats or 1-D arrays."""
 
 import contextlib
-import traceback
+import os
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,30 +11,27 @@ import numpy as np
 from rsbench.arrays import Floats
 from rsbench.inputs.quantities import as_numbers
 from rsbench.inputs.sections import show
-from rsbench.simulators.calls import rng_state
-from rsbench.simulators.isolation import Surroundings
-from rsbench.simulators.measures import Measures, as_number, chosen_measure, measures_of, named
+from rsbench.simulators.calls import Call, describe_exception, end_if_forked, rng_state
+from rsbench.simulators.measures import (
+    MOST_IN_A_TUPLE,
+    MOST_IN_AN_ARRAY,
+    as_number,
+    chosen_measure,
+    means_of,
+    named,
+    outputs_of,
+)
+from rsbench.simulators.surroundings import Surroundings
 from rsbench.simulators.watchdog import Silence, Watch
 from rsbench.streams.sources import Source
 
+__all__ = ["GeneratorSource", "describe_exception"]
+
 Simulator = Callable[[np.random.Generator], Iterable[Any]]
-_MOST_IN_A_TUPLE, _MOST_IN_AN_ARRAY = 50, 12  # numbers that may be different measures, yielded as if one block
 
 
 class _Refused(Exception):
     """The simulator broke its contract without raising."""
-
-
-def describe_exception(error: BaseException) -> str:
-    """An exception from the user's code, with the line that raised it."""
-    while type(error.__cause__) is type(error) and error.__cause__ is not None:  # SimPy re-raises a copy
-        error = error.__cause__
-    text = f"{type(error).__name__}: {error}".removesuffix(": ")
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<")]
-    package = Path(__file__).parents[1]
-    theirs = [frame for frame in frames if not Path(frame.filename).is_relative_to(package)]
-    own = [frame for frame in theirs if "site-packages" not in frame.filename] or theirs
-    return f"{text} ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else text
 
 
 class GeneratorSource(Source):
@@ -57,7 +54,6 @@ class GeneratorSource(Source):
         self._untouched = rng_state(rng)
         self._items: Iterator[Any] | None = None
         self._block_sizes: set[int] = set()  # 0 stands for any item that could not be a row of measures
-        self._others: dict[str, tuple[float, int]] = {}
 
     @property
     def ignores_seed(self) -> bool:
@@ -68,30 +64,36 @@ class GeneratorSource(Source):
     def row_length(self) -> int:
         return next(iter(self._block_sizes)) if len(self._block_sizes) == 1 else 0
 
-    def other_means(self, count: int) -> dict[str, float]:
-        return {name: total / seen for name, (total, seen) in self._others.items()}
-
     def make(self, wanted: int) -> Floats:
         parts: list[Any] = []
         fault: tuple[str, BaseException | None] | None = None
+        process, started = os.getpid(), time.monotonic()
         try:
             with self._surroundings or contextlib.nullcontext(), Watch(self._timeout) as watch:
-                self._collect(wanted, parts, watch.beat)
+                self._collect(wanted, parts, watch)
         except Silence:
             fault = f"it yielded nothing for {self._timeout:g} seconds; set `timeout` to wait longer", None
         except _Refused as refusal:
             fault = str(refusal), None
         except (Exception, SystemExit) as error:
-            fault = f"it raised {describe_exception(error)}", error
+            end_if_forked(process, error)
+            is_first = not (parts or self._made)
+            advice = self._simulator.advice_on(error) if isinstance(self._simulator, Call) and is_first else ""
+            fault = f"it raised {describe_exception(error)}{advice}", error
+        self.seconds += time.monotonic() - started
         scalars = all(type(part) is float for part in parts)
         values = np.array(parts, np.float64) if scalars else np.concatenate([np.ravel(part) for part in parts])
         if fault:
             self.fail(len(values), *fault)
         return values
 
-    def _collect(self, wanted: int, parts: list[Any], beat: Callable[[], None]) -> None:
+    def _collect(self, wanted: int, parts: list[Any], watch: Watch) -> None:
+        """It also returns now and then with fewer, so that whoever waits in another process knows it to be alive."""
+        pause = time.monotonic() + self._timeout / 4
         if self._items is None:
-            returned = self._simulator(self._rng)
+            returned: Any = self._simulator(self._rng)
+            if hasattr(returned, "columns"):  # a table, which would otherwise give its headings
+                returned = returned.to_dict("records")
             if not isinstance(returned, Iterable):
                 raise _Refused(
                     f"it returned {show(repr(returned))}; it must yield its observations, or return a number"
@@ -101,8 +103,8 @@ class GeneratorSource(Source):
             part = float(item) if isinstance(item, float) else self._observations(item)
             if size := 1 if type(part) is float else np.size(part):
                 parts.append(part)
-                beat()
-                if (wanted := wanted - size) <= 0:
+                watch.beat()
+                if (wanted := wanted - size) <= 0 or watch.last > pause:
                     return
         self.ended = True
         hint = "" if isinstance(self._items, Generator) else ", or return one replication as a number or a mapping"
@@ -112,24 +114,23 @@ class GeneratorSource(Source):
         if type(item) is int:
             return float(item)
         if (isinstance(item, Mapping) or self._measure) and (mapping := named(item)) is not None:
-            return self._measured(measures_of(mapping) or {})
+            return self._measured(mapping)
         if (number := as_number(item)) is not None:
             return number
         block = _as_block(item)
-        could_be_measures = len(block) <= (
-            _MOST_IN_A_TUPLE if not isinstance(item, list | np.ndarray) else _MOST_IN_AN_ARRAY
-        )
-        self._block_sizes.add(len(block) * could_be_measures)
+        most = MOST_IN_AN_ARRAY if isinstance(item, list | np.ndarray) else MOST_IN_A_TUPLE
+        self._block_sizes.add(len(block) if len(block) <= most else 0)
         return block
 
-    def _measured(self, measures: Measures) -> float:
+    def _measured(self, row: Mapping[Any, Any]) -> float:
+        wanted = [self._measure] if self._measure else []
+        measures = means_of(outputs_of(row, wanted), wanted, 0, False)
         try:
             value = measures.pop(chosen_measure(measures, self._measure))
         except ValueError as error:
             raise _Refused(str(error)) from None
         for name, other in measures.items():
-            total, seen = self._others.get(name, (0.0, 0))
-            self._others[name] = total + other, seen + 1
+            self.note_other(name, [other])
         return value
 
     def close(self) -> None:

@@ -10,11 +10,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
 _LIBRARIES = (
-    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+    *(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib")),
     str(Path(__file__).parents[1]) + os.sep,
 )
 
@@ -26,13 +25,17 @@ def is_users_own(module: types.ModuleType | None) -> bool:
     file = vars(module).get("__file__") if isinstance(module, types.ModuleType) else None
     if not isinstance(file, str):
         return getattr(module, "__name__", "") == "__main__"
-    return not file.startswith(_LIBRARIES) and "site-packages" not in file
+    return not is_installed(file)
+
+
+def is_installed(path: str) -> bool:
+    return path.startswith(_LIBRARIES) or "site-packages" in path or "dist-packages" in path
 
 
 def as_json(value: Any) -> Any:
     """Arguments as JSON values, from which seeds derive. What has no such form is named by a hash."""
     if isinstance(value, np.ndarray) and value.size > 100:
-        return f"array {object_digest(value)[:16]}"
+        return f"array {naming_digest(value)[:16]}"
     if isinstance(value, np.ndarray | np.generic):
         return as_json(value.tolist())
     if isinstance(value, Mapping):
@@ -44,7 +47,7 @@ def as_json(value: Any) -> Any:
     return (
         Path(value).as_posix()
         if isinstance(value, os.PathLike)
-        else f"{type(value).__name__} {object_digest(value)[:16]}"
+        else f"{type(value).__name__} {naming_digest(value)[:16]}"
     )
 
 
@@ -52,17 +55,34 @@ def object_digest(value: Any) -> str:
     """A hash of a function or class: its code, its defaults, and the user's own values and code that it refers to."""
     hasher = hashlib.sha256()
     for part in _parts(value, {}):
-        hasher.update(part if isinstance(part, bytes) else repr(part).encode())
+        content = part if isinstance(part, bytes) else repr(part).encode()
+        hasher.update(b"%s %d " % (type(part).__name__.encode(), len(content)) + content)
     return hasher.hexdigest()
 
 
-def _parts(value: Any, seen: dict[int, Any]) -> Iterator[Any]:
+def naming_digest(value: Any) -> str:
+    """The hash from which seeds derive, so it may never change. Its parts run together: (1, 12) is as (11, 2)."""
+    hasher = hashlib.sha256()
+    for part in _parts(value, {}):
+        if not isinstance(part, _Shape):
+            hasher.update(part if isinstance(part, bytes) else repr(part).encode())
+    return hasher.hexdigest()
+
+
+class _Shape(int):
+    """How many parts an object has or, if negative, which earlier object it is."""
+
+
+def _parts(value: Any, seen: dict[int, tuple[int, Any]]) -> Iterator[Any]:
     if value is None or isinstance(value, str | bytes | int | float | complex):
         yield value
-    elif id(value) not in seen:
-        seen[id(value)] = value  # kept, so that its id is not used again
-        yield type(value).__name__
-        for inner in _contents(value):
+    elif id(value) in seen:
+        yield _Shape(-seen[id(value)][0])
+    else:
+        seen[id(value)] = len(seen) + 1, value  # kept, so that its id is not used again
+        contents = _contents(value)
+        yield from (type(value).__name__, _Shape(len(contents)))
+        for inner in contents:
             yield from _parts(inner, seen)
 
 
@@ -104,7 +124,7 @@ def _held_by(value: Any) -> list[Any]:
     if isinstance(value, list | tuple):
         return list(value)
     if isinstance(value, set | frozenset):
-        return sorted(map(object_digest, value))
+        return sorted(map(naming_digest, value))
     if isinstance(value, np.ndarray):
         return [str(value.dtype), value.shape, value.tolist() if value.dtype.hasobject else value.tobytes()]
     if isinstance(value, functools.partial):
@@ -117,6 +137,8 @@ def _held_by(value: Any) -> list[Any]:
         return [value.__wrapped__]
     if hasattr(value, "__dict__") and is_users_own(sys.modules.get(type(value).__module__)):
         return [type(value), vars(value)]
+    import cloudpickle
+
     try:
         return [cloudpickle.dumps(value)]
     except Exception:  # such as an open file, which says nothing of what the model computes

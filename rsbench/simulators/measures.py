@@ -1,15 +1,21 @@
 """The named numbers in what a model returns or yields."""
 
 import dataclasses
-from collections.abc import Mapping
+import math
+from collections import deque
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from rsbench.arrays import Floats
 from rsbench.inputs.quantities import as_numbers
 from rsbench.inputs.sections import suggest
 
 UNNAMED = "value"
+LEFT_OUT = "share of rows left out"  # a measure of our own, under `missing: skip`
+MOST_IN_A_TUPLE, MOST_IN_AN_ARRAY = 50, 12  # numbers that may be different measures, and not observations of one
+_DEEPEST = 5  # mappings within mappings
 Measures = dict[str, float]
 
 
@@ -37,23 +43,83 @@ def named(value: Any) -> Mapping[Any, Any] | None:
     return None
 
 
-def measures_of(value: Any) -> Measures | None:
-    """None if it is neither a number nor named numbers. Whatever else stands among the names is left out."""
+def columns_of(value: Any) -> dict[str, Floats]:
+    """The numeric columns of a list, a Series or a table of rows. Anything else has none."""
+    columns: dict[str, Any]
+    if hasattr(value, "columns"):
+        columns = {str(name): value[name] for name in value.columns}
+    elif isinstance(value, np.ndarray) and value.dtype.names:
+        columns = {name: value[name] for name in value.dtype.names}
+    elif not isinstance(value, list | tuple | deque) and getattr(value, "ndim", 0) != 1:
+        return {}
+    elif len(value) and (first := named(next(iter(value)))):
+        rows = [named(row) or {} for row in value]
+        columns = {str(name): [row.get(name) for row in rows] for name in first}
+    else:
+        columns = {UNNAMED: value}
+    numeric = {name: _as_column(column) for name, column in columns.items()}
+    return {name: column for name, column in numeric.items() if column is not None}
+
+
+def _as_column(values: Any) -> Floats | None:
+    try:
+        column = np.asanyarray(values)
+    except ValueError:  # its items are sequences of different lengths
+        return None
+    return as_numbers(column) if column.ndim == 1 else None
+
+
+def outputs_of(value: Any, wanted: Sequence[str] = (), depth: int = 0) -> dict[str, float | Floats]:
+    """The numbers in `value`, and its columns of numbers, by name. Whatever else it holds is left out.
+
+    What is nested in a mapping has a name such as `run.wait`. It is looked at only if the mapping has no number of its
+    own, or lacks one of those that are `wanted`.
+    """
     if (number := as_number(value)) is not None:
         return {UNNAMED: number}
-    if (mapping := named(value)) is None:
-        return None
-    return {str(name): number for name, item in mapping.items() if (number := as_number(item)) is not None}
+    mapping = named(value)
+    if mapping is None and isinstance(value, tuple) and 1 < len(value) <= MOST_IN_A_TUPLE:
+        mapping = dict(enumerate(value))
+    if mapping is None:
+        return dict(columns_of(value))
+    outputs: dict[str, float | Floats] = {
+        str(name): number for name, item in mapping.items() if (number := as_number(item)) is not None
+    }
+    if depth == _DEEPEST or (outputs and not depth and all(name in outputs for name in wanted)):
+        return outputs
+    for name, item in mapping.items():
+        for inner, output in outputs_of(item, (), depth + 1).items():
+            stands_alone = inner == UNNAMED and named(item) is None
+            outputs.setdefault(str(name) if stands_alone else f"{name}.{inner}", output)
+    return outputs
 
 
-def chosen_measure(measures: Measures, wanted: str | None) -> str:
+def means_of(outputs: Mapping[str, float | Floats], wanted: Sequence[str], warmup: int, skips: bool) -> Measures:
+    """Each column becomes its mean after `warmup` rows. With `skips`, rows that have no value are left out."""
+    measures: Measures = {}
+    for name, output in outputs.items():
+        if isinstance(output, float):
+            measures[name] = output
+            continue
+        rows = output[warmup:]
+        kept = rows[~np.isnan(rows)] if skips else rows
+        with np.errstate(all="ignore"):
+            measures[name] = float(kept.mean()) if len(kept) else math.nan
+        if skips and (name in wanted or len(outputs) == 1):
+            measures[LEFT_OUT] = max(measures.get(LEFT_OUT, 0.0), (len(rows) - len(kept)) / max(1, len(rows)))
+    return measures
+
+
+def chosen_measure(measures: Mapping[str, Any], wanted: str | None) -> str:
     """The name of the one to compare. ValueError says why there is none."""
     if wanted in measures:
         return str(wanted)
-    if list(measures) == [UNNAMED] or (wanted is None and len(measures) == 1):
-        return next(iter(measures))
-    if wanted is None and measures:
-        raise ValueError(f"it gives several measures ({', '.join(measures)}); say which to compare with `measure`")
-    raise ValueError(
-        f"it gives no number called '{wanted}'; {suggest(str(wanted), measures)}" if wanted else "it gives no number"
-    )
+    names = [name for name in measures if name != LEFT_OUT]
+    if names == [UNNAMED] or (wanted is None and len(names) == 1):
+        return names[0]
+    if wanted is None and names:
+        raise ValueError(f"it gives several measures ({', '.join(names[:30])}); say which to compare with `measure`")
+    if wanted is None:
+        raise ValueError("it gives no number")
+    nested = [name for name in names if name.endswith(f".{wanted}")]
+    raise ValueError(f"it gives no number called '{wanted}'; {suggest(wanted, nested or names)}")

@@ -1,10 +1,17 @@
-"""A program that prints one number a line or, for one replication, a number or a JSON object."""
+"""A program that prints one number a line or, for one replication, gives one result."""
 
 import contextlib
 import json
+import os
+import re
+import tempfile
+import threading
+import time
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -14,10 +21,11 @@ from rsbench.inputs.sections import show
 from rsbench.sampling.seeds import whole_seed
 from rsbench.simulators.calls import SEED
 from rsbench.simulators.children import Child, why_not_run
+from rsbench.simulators.private_folder import private_folder
 from rsbench.simulators.watchdog import Silence, Watch
 from rsbench.streams.sources import Source
 
-_LONGEST_RESULT = 1 << 20
+_LONGEST_OUTPUT = 1 << 28  # bytes, of one replication
 _LONGEST_LINE = 1 << 16
 
 
@@ -103,25 +111,94 @@ def with_seed(command: Sequence[str], seed: int) -> list[str]:
     return [word.replace(SEED, str(seed)) for word in command]
 
 
-def run_once(command: Sequence[str], folder: Path, timeout: float | None, seed: int) -> tuple[Any, bool]:
-    """One replication's result, and whether the program was given the seed."""
-    try:
-        child = Child(with_seed(command, seed), folder)
-    except OSError as error:
-        raise SimulatorError(why_not_run(command[0], error)) from None
-    try:
-        output = b""
-        with Watch(timeout, child.kill):
-            while len(output) <= _LONGEST_RESULT and (chunk := child.read()):
-                output += chunk
-            if len(output) <= _LONGEST_RESULT and (status := child.process.wait()):
+@dataclass(frozen=True)
+class Command:
+    """A program that gives one replication and exits.
+
+    Attributes
+    ----------
+    output : str or None
+        The file that holds the result, if standard output does not.
+    patterns : dict
+        A regular expression for each measure. Without them the result is one number, or a JSON object.
+    scratch : tuple of str
+        Other files in its folder that each call writes anew. Like `output`, they are never shared.
+    """
+
+    words: Sequence[str]
+    timeout: float | None
+    output: str | None
+    patterns: dict[str, str]
+    scratch: tuple[str, ...] = ()
+
+    def load(self, folder: str | None) -> Any:
+        return partial(self._replicate, Path(folder or "."))
+
+    def _replicate(self, folder: Path, seed: int) -> Any:
+        output = self.output and self.output.replace(SEED, str(seed))
+        with contextlib.ExitStack() as stack:
+            if output or self.scratch:
+                folder = stack.enter_context(private_folder(folder, output, self.scratch))
+            printed = stack.enter_context(tempfile.TemporaryFile())  # a pipe would stay open in a background child
+            self._run(with_seed(self.words, seed), folder, printed)
+            printed.seek(0)
+            try:
+                content = (folder / output).read_bytes() if output else printed.read()
+            except OSError as error:
+                raise SimulatorError(f"the program left no output in {output}: {error.strerror}") from None
+        encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+        text = content.decode(encoding, "replace").replace("\r\n", "\n").strip()
+        if self.patterns:
+            return {name: _found(name, pattern, text) for name, pattern in self.patterns.items()}
+        for parse in (float, json.loads):
+            with contextlib.suppress(ValueError, RecursionError):
+                return parse(text)
+        raise SimulatorError(
+            f"the program {'wrote' if output else 'printed'} {show(repr(text))}, not one number or JSON object; "
+            r"say where the result is, as in patterns: {wait: 'Average wait: (\S+)'}"
+        )
+
+    def _run(self, words: Sequence[str], folder: Path, printed: IO[bytes]) -> None:
+        try:
+            child = Child(words, folder, printed)
+        except OSError as error:
+            raise SimulatorError(why_not_run(words[0], error)) from None
+        deadline, finished = time.monotonic() + (self.timeout or float("inf")), threading.Event()
+        faults: list[BaseException] = []
+
+        def guard() -> None:
+            while not (faults or finished.wait(0.1)):
+                if time.monotonic() > deadline:
+                    faults.append(Silence())
+                elif os.fstat(printed.fileno()).st_size > _LONGEST_OUTPUT:
+                    faults.append(SimulatorError(f"the program printed over {_LONGEST_OUTPUT >> 20} MB for one result"))
+            if faults:
+                child.kill()
+
+        thread = threading.Thread(target=guard, daemon=True)
+        try:
+            thread.start()
+            status = child.process.wait()
+            if faults:
+                raise faults[0]
+            if status:
                 raise SimulatorError(f"the program exited with status {status}{child.last_words()}")
-    finally:
-        child.end()
-    text = output.decode("utf-8-sig", "replace").strip()
-    for parse in (float, json.loads):
-        with contextlib.suppress(ValueError, RecursionError):
-            return parse(text), any(SEED in word for word in command)
-    raise SimulatorError(
-        f"the program printed {show(repr(text))}, not one number or JSON object; send text to standard error"
-    )
+        finally:
+            finished.set()
+            child.end()
+            thread.join()
+
+
+def _found(name: str, pattern: str, text: str) -> float:
+    matches = list(dict.fromkeys(re.findall(pattern, text, re.MULTILINE)))
+    if not matches:
+        raise SimulatorError(f"patterns: {name}: it matches nothing in the output, which ends {text[-200:]!r}")
+    if len(matches) > 1:
+        raise SimulatorError(
+            f"patterns: {name}: it matches both {matches[0]!r} and {matches[1]!r}; "
+            "make it more exact, or begin it with (?s).* to take the last"
+        )
+    try:
+        return float(re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", matches[0]))  # Fortran writes 1.5D+02
+    except ValueError:
+        raise SimulatorError(f"patterns: {name}: it finds {show(repr(matches[0]))}, which is not a number") from None

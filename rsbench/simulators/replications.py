@@ -3,95 +3,96 @@
 Replication j of a system depends only on its seed, so it can be computed anywhere, in any order, or found in a store.
 """
 
-import contextlib
+import itertools
 import math
-import time
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from rsbench import limits
 from rsbench.arrays import Floats
 from rsbench.errors import SimulatorError
-from rsbench.inputs.sections import show
-from rsbench.simulators.generators import describe_exception
-from rsbench.simulators.isolation import SharedState
-from rsbench.simulators.measures import Measures, chosen_measure, measures_of
-from rsbench.simulators.watchdog import Silence
+from rsbench.simulators.measures import chosen_measure
+from rsbench.simulators.recipes import Recipe, Result
+from rsbench.simulators.runner import Piece, Runner
 from rsbench.streams.base import Systems
 from rsbench.streams.sources import Source, SourceStreams
 
-Caller = Callable[[int], tuple[Any, bool]]  # from a seed to the model's result, and whether the seed controlled it
 _SECONDS_IN_A_PIECE = 0.1  # of work for a worker: enough to hide the cost of sending it
+_MOST_SPARE = 200  # replications that may be computed before they are asked for
+_MOST_SKIPPED = 1000  # replications in a row that have no value
 
 
 class Model(Protocol):
     @property
     def name(self) -> str: ...
 
-    def caller(self, shared: SharedState) -> Caller: ...
-
-    def model_key(self) -> str: ...
-
-
-class Result(NamedTuple):
-    """One call. If it failed, `measures` is empty and `failure` says why."""
-
-    measures: Measures
-    failure: str = ""
-    seconds: float = 0.0
-    seeded: bool = True
-    cause: BaseException | None = None
+    def recipe(self, in_place: bool) -> Recipe: ...
 
 
 class Store(Protocol):
-    def find(self, model: str, seed: int) -> Measures | None: ...
+    @property
+    def reused(self) -> int: ...
 
-    def keep(self, model: str, seed: int, measures: Measures) -> None: ...
+    def admit(self, sources: Iterable["ReplicationSource"]) -> None:
+        """Decide which stored replications of these systems may be used."""
 
+    def find(self, source: "ReplicationSource", seed: int) -> Result | None: ...
 
-Compute = Callable[[list[Callable[[], Any]], Callable[[int], str]], Generator[tuple[int, Any], None, None]]
+    def keep(self, source: "ReplicationSource", seed: int, result: Result) -> None: ...
 
 
 @dataclass
 class Resources:
-    """Where replications are computed and kept. Without `compute` they are computed here, one at a time."""
+    """Where replications are computed and kept.
 
-    compute: Compute | None = None
-    slots: Callable[[], int] = lambda: 1
+    Attributes
+    ----------
+    in_place : bool
+        Models run in their own folder, and never in a copy of it.
+    trials : dict
+        Calls that were made before they were asked for, by recipe and seed.
+    opened : dict
+        The latest source of each of the user's own models, by name.
+    replay : callable
+        Given a system's name and a replication's number, it says how to compute that one again.
+    """
+
+    runner: Runner = field(default_factory=Runner)
     store: Store | None = None
-    shared: SharedState = field(default_factory=SharedState)
-    trials: dict[tuple[str, int], Result] = field(default_factory=dict)  # by system and seed: calls already made
-    replay: Callable[[str, int], str] = lambda system, number: ""  # how to run one replication again
+    in_place: bool = False
+    trials: dict[tuple[Recipe, int], Result] = field(default_factory=dict)
+    opened: dict[str, Source] = field(default_factory=dict)
+    replay: Callable[[str, int], str] = lambda system, number: ""
+    seconds: float = math.inf  # that the latest replication took
+    recipes: dict[int, tuple[Model, Recipe]] = field(default_factory=dict)  # by the id of the model, which is kept
 
+    def slots(self) -> int:
+        return self.runner.slots()
 
-def attempt(call: Caller, seed: int) -> Result:
-    started = time.monotonic()
-    try:
-        returned, seeded = call(seed)
-    except Silence:
-        return Result({}, "it gave no result within its `timeout`")
-    except SimulatorError as error:
-        return Result({}, str(error))
-    except (Exception, SystemExit) as error:
-        return Result({}, f"it raised {describe_exception(error)}", cause=error)
-    if not (measures := measures_of(returned)):
-        return Result({}, f"it gave {show(repr(returned))}, not a number or a mapping of named numbers")
-    return Result(measures, "", time.monotonic() - started, seeded)
+    @property
+    def reused(self) -> int:
+        """How many replications came from the store."""
+        return self.store.reused if self.store else 0
 
-
-def _compute_piece(model: Model, seeds: list[int]) -> list[Result]:
-    """In a worker. An exception stays there, since it may not survive the journey."""
-    with contextlib.closing(SharedState()) as shared:
-        call = model.caller(shared)
-        return [attempt(call, seed)._replace(cause=None) for seed in seeds]
+    def recipe(self, model: Model) -> Recipe:
+        if id(model) not in self.recipes:
+            self.recipes[id(model)] = model, model.recipe(self.in_place)
+        return self.recipes[id(model)][1]
 
 
 class ReplicationSource(Source):
-    """`needed` are the other measures that every replication must have."""
+    """The replications of one system, numbered from 0.
+
+    Attributes
+    ----------
+    needed : sequence of str
+        The other measures that every replication must have.
+    skipped : set of int
+        The replications that are passed over because they have no value.
+    """
 
     def __init__(
         self,
@@ -103,10 +104,12 @@ class ReplicationSource(Source):
     ) -> None:
         super().__init__(model.name, warmup)
         self.model, self.seed_of, self.measure, self.resources = model, seed_of, measure, resources
+        self.recipe = resources.recipe(model)
         self.needed: Sequence[str] = ()
         self.results: dict[int, Result] = {}
-        self._call, self._first = model.caller(resources.shared), warmup
-        self._key = model.model_key() if resources.store else ""
+        self.skipped: set[int] = set()
+        self._next = 0
+        resources.opened[self.name] = self
 
     @property
     def ignores_seed(self) -> bool:
@@ -114,104 +117,151 @@ class ReplicationSource(Source):
 
     def lacking(self, count: int) -> list[int]:
         """The replications that must be computed before `count` more observations can be taken."""
-        numbers = range(self._made, self._made + self._warmup + count - self.waiting)
-        return [number for number in numbers if not self._is_known(number)]
+        numbers = []
+        for number in range(self._next, self._next + self._warmup + count - self.waiting):
+            if not self.is_known(number):
+                numbers.append(number)
+            elif self.results[number].failure:
+                break
+        return numbers
 
-    def _is_known(self, number: int) -> bool:
-        if number not in self.results and (self.resources.store or self.resources.trials):
-            seed, store = self.seed_of(number), self.resources.store
-            if trial := self.resources.trials.pop((self.name, seed), None):
+    def is_known(self, number: int) -> bool:
+        store, trials = self.resources.store, self.resources.trials
+        if number not in self.results and (store or trials):
+            seed = self.seed_of(number)
+            if store and (stored := store.find(self, seed)):
+                self.results[number] = self._checked(number, stored)
+            elif (trial := trials.pop((self.recipe, seed), None)) and set(self.needed) <= set(trial.measures):
                 self.accept(number, trial)
-            elif store and (measures := store.find(self._key, seed)):
-                self.results[number] = self._checked(Result(measures))
         return number in self.results
 
-    def _checked(self, result: Result) -> Result:
+    def names_in(self, result: Result) -> list[str]:
+        """The measures of a result that the choice rests on. ValueError says which one it lacks."""
+        for wanted in self.needed:
+            if wanted not in result.measures:
+                raise ValueError(f"it gives no number called '{wanted}', only {', '.join(result.measures)}")
+        return [chosen_measure(result.measures, self.measure), *self.needed]
+
+    def _checked(self, number: int, result: Result) -> Result:
         try:
-            for wanted in [] if result.failure else [self.measure, *self.needed]:
-                if wanted != self.measure and wanted not in result.measures:
-                    raise ValueError(f"it gives no number called '{wanted}', only {', '.join(result.measures)}")
-                name = chosen_measure(result.measures, wanted)
-                if not abs(value := result.measures[name]) <= limits.MAGNITUDE:
-                    raise ValueError(f"it gave {value} for '{name}', which is not a finite number of usable size")
+            names = [] if result.failure else self.names_in(result)
         except ValueError as error:
             return result._replace(failure=str(error))
+        for name in names:
+            value = result.measures[name]
+            if math.isnan(value) and self.recipe.skips_missing:
+                self.skipped.add(number)
+            elif not abs(value) <= limits.MAGNITUDE:
+                failure = f"it gave {value} for '{name}', which is not a finite number of usable size"
+                if math.isnan(value):
+                    failure += "; to leave out what has no value, give --missing skip"
+                return result._replace(failure=failure)
         return result
 
     def accept(self, number: int, result: Result) -> None:
-        self.results[number] = self._checked(result)
+        self.results[number] = self._checked(number, result)
+        if result.seconds:
+            self.seconds = self.resources.seconds = result.seconds
         if self.resources.store and result.measures:
-            self.resources.store.keep(self._key, self.seed_of(number), result.measures)
-
-    def compute_here(self, number: int) -> None:
-        self.accept(number, attempt(self._call, self.seed_of(number)))
+            self.resources.store.keep(self, self.seed_of(number), result)
 
     def value(self, number: int) -> float:
         measures = self.results[number].measures
         return measures[chosen_measure(measures, self.measure)]
 
     def make(self, wanted: int) -> Floats:
-        fetch([(self, number) for number in self.lacking(wanted - self._warmup + self.waiting)], self.resources)
         values: list[float] = []
-        for number in range(self._made, self._made + wanted):
-            if not self._is_known(number):  # the work stopped early, at a later failure
-                self.compute_here(number)
-            if (result := self.results[number]).failure:
-                place = f"system '{self.name}', replication {number + 1:,}, seed {self.seed_of(number)}"
-                self._fault = SimulatorError(f"{place}: {result.failure}{self.resources.replay(self.name, number + 1)}")
-                self._fault.__cause__ = result.cause
-                break
-            values.append(self.value(number))
+        first = self._next
+        while len(values) < wanted and not self._fault:
+            number = self._next
+            if number not in self.results:
+                lacking = self.lacking(wanted - len(values) - self._warmup + self.waiting)
+                fetch([(self, one) for one in lacking], self.resources)
+            elif failure := self.results[number].failure:
+                self._fail_at(number, failure)
+            elif number not in self.skipped:
+                values.append(self.value(number))
+                self._next = first = number + 1
+            elif number - first < _MOST_SKIPPED:
+                self._next += 1
+            else:
+                self._fail_at(number, f"it gave nan, as did the {_MOST_SKIPPED:,} before it")
         return np.array(values, np.float64)
 
+    def _fail_at(self, number: int, failure: str) -> None:
+        place = f"system '{self.name}', replication {number + 1:,}, seed {self.seed_of(number)}"
+        advice = self.resources.replay(self.name, number + 1)
+        if self.results[number].form == "lost":  # all on one line, as it may follow whatever a dying process printed
+            advice = advice.replace("\n", ". ", 1)
+        self._fault = SimulatorError(f"{place}: {failure}{advice}")
+        self._fault.__cause__ = self.results[number].cause
+
+    def _numbers(self, count: int) -> Iterable[int]:
+        """Those of the replications behind the first `count` observations."""
+        kept = itertools.filterfalse(self.skipped.__contains__, itertools.count())
+        return itertools.islice(kept, self._first, self._first + count)
+
+    def sound_numbers(self) -> list[int]:
+        """The replications that have a value, in the order in which they came."""
+        return [number for number, result in self.results.items() if not (result.failure or number in self.skipped)]
+
+    def tally(self) -> tuple[int, int]:
+        """Of the replications so far, how many have a value and how many were skipped."""
+        return len(self.results) - len(self.skipped), len(self.skipped)
+
     def history(self, measure: str, count: int) -> Floats:
-        numbers = range(self._first, self._first + count)
-        return np.array([self.results[number].measures.get(measure, math.nan) for number in numbers])
+        return np.array([self.results[number].measures.get(measure, math.nan) for number in self._numbers(count)])
 
     def other_means(self, count: int) -> dict[str, float]:
         if not count:
             return {}
-        first = self.results[self._first].measures
+        first = self.results[next(iter(self._numbers(1)))].measures
         others = (name for name in first if name != chosen_measure(first, self.measure))
         return {name: float(self.history(name, count).mean()) for name in others}
 
 
-def fetch(wanted: Iterable[tuple[ReplicationSource, int]], resources: Resources) -> None:
-    """Compute these replications, early ones first. Here a failure stops the rest; workers finish them."""
+def fetch(wanted: Iterable[tuple[ReplicationSource, int]], resources: Resources, ahead: bool = False) -> None:
+    """Compute these replications, early ones first. A failure stops the rest.
+
+    With `ahead`, a quick model among very many may compute a few more while it has a process.
+    """
     wanted = sorted(wanted, key=lambda one: one[1])
-    if resources.compute is None:
-        for source, number in wanted:
-            source.compute_here(number)
-            if source.results[number].failure:
-                return
+    if resources.store:
+        resources.store.admit(source for source, _ in wanted)
+        wanted = [(source, number) for source, number in wanted if not source.is_known(number)]
+    if not wanted:
         return
-    pieces = _pieces(wanted, resources.slots())
-    works = [
-        partial(_compute_piece, source.model, [source.seed_of(one) for one in numbers]) for source, numbers in pieces
-    ]
+    groups, pieces = _grouped(wanted, resources), []
+    for source, numbers in groups:
+        spare = min(2 * numbers[0], _MOST_SPARE) if ahead and resources.runner.is_crowded else 0
+        seeds = [source.seed_of(number) for number in [*numbers, *range(numbers[-1] + 1, numbers[-1] + 1 + spare)]]
+        pieces.append(Piece(source.recipe, seeds[: len(numbers)], source.needed, seeds[len(numbers) :]))
 
-    def describe(place: int) -> str:
-        source, numbers = pieces[place]
-        return f"system '{source.name}', replication {numbers[0] + 1:,}, seed {source.seed_of(numbers[0])}"
+    def deliver(place: int, index: int, result: Result) -> bool:
+        source, numbers = groups[place]
+        if index >= len(numbers):
+            resources.trials[source.recipe, pieces[place].spare[index - len(numbers)]] = result
+            return True
+        source.accept(numbers[index], result)
+        return not source.results[numbers[index]].failure
 
-    with contextlib.closing(resources.compute(list(works), describe)) as computed:
-        for place, results in computed if works else ():
-            source, numbers = pieces[place]
-            for number, result in zip(numbers, results, strict=True):
-                source.accept(number, result)
+    resources.runner.compute(pieces, deliver)
 
 
-def _pieces(wanted: list[tuple[ReplicationSource, int]], slots: int) -> list[tuple[ReplicationSource, list[int]]]:
+def _grouped(
+    wanted: list[tuple[ReplicationSource, int]], resources: Resources
+) -> list[tuple[ReplicationSource, list[int]]]:
     """A slow replication is a piece of work by itself. Quick ones go together, but leave work for every worker."""
-    pieces: list[tuple[ReplicationSource, list[int]]] = []
+    groups: list[tuple[ReplicationSource, list[int]]] = []
     filling: dict[ReplicationSource, list[int]] = {}
+    share = len(wanted) / resources.slots()
     for source, number in wanted:
-        seconds = next((result.seconds for result in reversed(source.results.values()) if result.seconds), math.inf)
-        if source not in filling or len(filling[source]) >= min(_SECONDS_IN_A_PIECE / seconds, len(wanted) / slots):
-            pieces.append((source, []))
-            filling[source] = pieces[-1][1]
+        most = min(_SECONDS_IN_A_PIECE / (source.seconds or resources.seconds), share)
+        if source not in filling or len(filling[source]) >= most:
+            filling[source] = []
+            groups.append((source, filling[source]))
         filling[source].append(number)
-    return pieces
+    return groups
 
 
 class ReplicationStreams(SourceStreams):
@@ -227,8 +277,12 @@ class ReplicationStreams(SourceStreams):
 
     def prefetch(self, systems: Systems, count: int) -> None:
         sources = [source for system in systems if isinstance(source := self.sources[system], ReplicationSource)]
-        if sources:
-            fetch([(source, number) for source in sources for number in source.lacking(count)], sources[0].resources)
+        if not sources:
+            return
+        resources = sources[0].resources
+        if resources.store:
+            resources.store.admit(sources)
+        fetch([(source, number) for source in sources for number in source.lacking(count)], resources, ahead=True)
 
     def available(self, systems: Systems, most: int) -> int:
         self.prefetch(systems, most)
@@ -243,8 +297,3 @@ class ReplicationStreams(SourceStreams):
         if len(systems) > 1:
             self.prefetch(systems, min(most, max(1, self.models[0].resources.slots() // len(systems))))
         return super().read_ahead(systems, most)
-
-    def history(self, system: int, measure: str) -> Floats:
-        source = self.sources[system]
-        assert isinstance(source, ReplicationSource)
-        return source.history(measure, int(self.counts[system]))

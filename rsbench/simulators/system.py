@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -13,16 +13,14 @@ from rsbench.arrays import Floats
 from rsbench.processes.models import Process
 from rsbench.processes.streams import ProcessSource, ProcessStreams
 from rsbench.records.record import Record
-from rsbench.sampling.seeds import Seed, digest
-from rsbench.simulators.calls import Call, with_arguments
-from rsbench.simulators.generators import GeneratorSource
+from rsbench.sampling.seeds import Seed
+from rsbench.simulators.calls import SEED, Call
 from rsbench.simulators.identity import as_json, object_digest
-from rsbench.simulators.isolation import SharedState, Surroundings
-from rsbench.simulators.programs import ProgramSource, run_once
-from rsbench.simulators.replications import Caller, ReplicationSource, ReplicationStreams, Resources
+from rsbench.simulators.programs import Command, ProgramSource
+from rsbench.simulators.recipes import Code, InMemory, Player, Recipe, RunStart
+from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
 from rsbench.simulators.settings import ProgramSettings, PythonSettings, SimulatorSettings, UserSettings
-from rsbench.simulators.user_files import UserFiles, installed_digest
-from rsbench.simulators.watchdog import Watch
+from rsbench.simulators.user_files import UserFiles, files_of, installed_digest
 from rsbench.streams.base import Streams
 from rsbench.streams.sources import RecordedSource, Source, SourceStreams
 
@@ -34,6 +32,7 @@ class System:
     """A named source of observations."""
 
     name: str
+    design: dict[str, Any] = field(default_factory=dict, kw_only=True, compare=False)  # such as a grid's values
 
     @property
     @abstractmethod
@@ -125,6 +124,7 @@ class Simulator(UserSystem):
     """The user's own code: a run that goes on yielding, or a replication model."""
 
     settings: SimulatorSettings
+    returns_rows: bool = field(default=False, kw_only=True)  # so that its warm-up is within each replication
 
     @property
     def per_replication(self) -> bool:
@@ -137,52 +137,52 @@ class Simulator(UserSystem):
     def changed(self, **settings: Any) -> "Simulator":
         return replace(self, settings=self.settings.model_copy(update=settings))
 
-    def model_key(self) -> str:
-        """Changes with whatever could change a replication, but for its seed."""
-        return digest(self.identity(), self.fingerprint()).hex()[:16]
-
     @abstractmethod
-    def caller(self, shared: SharedState) -> Caller: ...
+    def recipe(self, in_place: bool) -> Recipe:
+        """Unless `in_place`, it runs in a copy of its folder if the files there are not those that were read."""
 
-    @abstractmethod
-    def run_opener(self) -> Opener: ...
+    def _recipe(self, code: Code, args: dict[str, Any], **more: Any) -> Recipe:
+        own = self.settings
+        settings: dict[str, Any] = {
+            "timeout": own.replication_timeout,
+            "repeatable": own.repeatable,
+            "isolation": own.isolation,
+        }
+        return Recipe(
+            self.name,
+            code,
+            args,
+            measure=own.measure,
+            silence=own.timeout,
+            warmup=own.warmup,
+            skips_missing=own.missing == "skip",
+            **settings | more,
+        )
+
+    def open_run(self, label: int, seed: Seed, resources: Resources) -> Source:
+        start = RunStart(seed.generator(np.uint64(label)), seed.of_replication(label, 0))
+        return resources.runner.run(resources.recipe(self), start, self.settings.warmup, self.settings.regenerates_at)
 
     def opener(self) -> Opener:
-        if not self.per_replication:
-            return self.run_opener()
-        own = self.settings
-        return lambda label, seed, resources: ReplicationSource(
-            self, partial(seed.of_replication, label), own.measure, resources, own.warmup
-        )
+        return self._open
+
+    def _open(self, label: int, seed: Seed, resources: Resources) -> Source:
+        if self.per_replication:
+            warmup = 0 if self.returns_rows else self.settings.warmup
+            seed_of = partial(seed.of_replication, label)
+            return ReplicationSource(self, seed_of, self.settings.measure, resources, warmup)
+        source = resources.opened[self.name] = self.open_run(label, seed, resources)
+        source.origin = self, label, seed
+        return source
 
 
 @dataclass(frozen=True)
 class PythonSimulator(Simulator):
-    @abstractmethod
-    def call(self) -> tuple[Call, Path | None]:
-        """The function with its arguments, and the folder that it runs in if that is not the current one."""
+    """A function of the user's."""
 
-    def caller(self, shared: SharedState) -> Caller:
-        call, folder = self.call()
-        surroundings, timeout = Surroundings(call.function, folder, shared), self.settings.replication_timeout
-
-        def replicate(seed: int) -> tuple[Any, bool]:
-            with surroundings.seeded(seed), Watch(timeout):
-                returned, seeded = call.replicate(seed)
-            return returned, seeded or surroundings.draws_globally
-
-        return replicate
-
-    def run_opener(self) -> Opener:
-        own, (call, folder) = self.settings, self.call()
-
-        def open_source(label: int, seed: Seed, resources: Resources) -> Source:
-            around = Surroundings(call.function, folder, resources.shared).seeded(seed.of_replication(label, 0))
-            rng = seed.generator(np.uint64(label))
-            settings = own.timeout, own.warmup, own.regenerates_at, own.measure
-            return GeneratorSource(self.name, call, rng, *settings, around if self.restartable else None)
-
-        return open_source
+    def call(self) -> Call:
+        """The function with its arguments, loaded in this process."""
+        return Player(self.recipe(in_place=False)).call
 
 
 @dataclass(frozen=True)
@@ -196,35 +196,59 @@ class Function(PythonSimulator):
     def restartable(self) -> bool:
         return self.takes_rng
 
-    def call(self) -> tuple[Call, None]:
-        return self.function if isinstance(self.function, Call) else with_arguments(self.function, {}), None
+    @property
+    def parts(self) -> tuple[Any, dict[str, Any]]:
+        """The user's own function, and its arguments."""
+        if isinstance(self.function, Call):
+            return self.function.function, self.function.args
+        return self.function, {}
+
+    def recipe(self, in_place: bool) -> Recipe:
+        function, args = self.parts
+        if self.takes_rng:
+            return self._recipe(InMemory(function), args)
+        return self._recipe(InMemory(function), args, repeatable=False, isolation="shared")
 
     def identity(self) -> dict[str, Any]:
-        call = self.call()[0]
-        name = getattr(call.function, "__qualname__", type(call.function).__qualname__)
-        return {"python": f"{call.function.__module__}:{name}", "args": as_json(call.args)}
+        function, args = self.parts
+        name = getattr(function, "__qualname__", type(function).__qualname__)
+        return {"python": f"{function.__module__}:{name}", "args": as_json(args)}
 
     def fingerprint(self) -> str:
         return self._digest
 
     @cached_property
     def _digest(self) -> str:
-        return object_digest(self.call()[0].function)
+        return object_digest(self.parts)
+
+
+def _folder_of(files: UserFiles, in_place: bool) -> dict[str, Any]:
+    return {"folder": str(files.folder if in_place else files.local_folder()), "files": tuple(files.contents)}
 
 
 @dataclass(frozen=True)
 class PythonModel(PythonSimulator):
+    """A function in a file or a module. `place` says where the config names it."""
+
     settings: PythonSettings
     files: UserFiles
+    place: str = ""
 
     def identity(self) -> dict[str, Any]:
         return {"python": self.settings.python, "args": as_json(self.settings.args)}
 
     def fingerprint(self) -> str:
-        return self.files.digest + installed_digest(self.settings.python)
+        return self.files.digest + self.installed_digest
 
-    def call(self) -> tuple[Call, Path]:
-        return with_arguments(self.files.load(self.settings.python), self.settings.args), self.files.local_folder()
+    @property
+    def installed_digest(self) -> str:
+        """A hash of its module's file, if that is not among the user's own."""
+        reference = self.settings.python
+        return "" if files_of(reference, self.files.folder) else installed_digest(reference)
+
+    def recipe(self, in_place: bool) -> Recipe:
+        code = self.files.code(self.settings.python)
+        return self._recipe(code, self.settings.args, place=self.place, **_folder_of(self.files, in_place))
 
 
 @dataclass(frozen=True)
@@ -233,25 +257,23 @@ class Program(Simulator):
     files: UserFiles
 
     def identity(self) -> dict[str, Any]:
-        return {"command": self.settings.command}
+        own = self.settings
+        return {"command": own.command} | own.model_dump(include={"output", "patterns"}, exclude_defaults=True)
 
     def fingerprint(self) -> str:
         return self.files.digest
 
-    def caller(self, shared: SharedState) -> Caller:
-        return partial(run_once, self.settings.command, self.files.local_folder(), self.settings.replication_timeout)
+    def recipe(self, in_place: bool) -> Recipe:
+        own = self.settings
+        code = Command(own.command, own.replication_timeout, own.output, own.patterns)
+        repeatable = own.repeatable and any(SEED in word for word in own.command)
+        where = _folder_of(self.files, in_place)
+        return self._recipe(code, {"seed": SEED}, timeout=None, repeatable=repeatable, is_program=True, **where)
 
-    def run_opener(self) -> Opener:
-        own, folder = self.settings, self.files.local_folder()
-        return lambda label, seed, resources: ProgramSource(
-            self.name,
-            own.command,
-            folder,
-            seed.generator(np.uint64(label)),
-            own.timeout,
-            own.warmup,
-            own.regenerates_at,
-        )
+    def open_run(self, label: int, seed: Seed, resources: Resources) -> Source:
+        own, rng = self.settings, seed.generator(np.uint64(label))
+        folder = Path(resources.recipe(self).folder or ".")
+        return ProgramSource(self.name, own.command, folder, rng, own.timeout, own.warmup, own.regenerates_at)
 
 
 def stream_opener(
@@ -277,7 +299,7 @@ def stream_opener(
         for source in sources:
             if isinstance(source, ReplicationSource):
                 source.needed = needed
-        sources[0].after_all = common.shared.close
+        sources[0].after_all = common.runner.rest
         return sources
 
     kind = ReplicationStreams if any(system.per_replication for system in systems) else SourceStreams

@@ -5,9 +5,9 @@ import atexit
 import contextlib
 import hashlib
 import importlib
+import importlib.machinery
 import importlib.util
 import os
-import re
 import shutil
 import sys
 import tempfile
@@ -23,14 +23,14 @@ from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.inputs.sections import suggest
 from rsbench.inputs.text import require_file
-from rsbench.simulators.generators import describe_exception
+from rsbench.simulators.calls import describe_exception
+from rsbench.simulators.surroundings import Surroundings, generator_states, set_generators
 
 _LARGE = 1 << 16  # bytes, from which a file is held once for all the systems that use it
-_READS = re.compile(r"open|read_\w+|load\w*|genfromtxt|fromfile")
 _LOCK = threading.RLock()  # a Dask worker runs chunks in threads
 _folders: dict[tuple[Path, str], Path] = {}
-_modules: dict[tuple[Path, str], types.ModuleType] = {}
-_imported: set[str] = set()  # the modules that came from users' folders
+_modules: dict[tuple[str, str, str], types.ModuleType] = {}
+_imported: set[str] = set()  # the files of the user's modules that have been loaded
 _search_path: list[str] = []
 
 
@@ -47,7 +47,10 @@ class UserFiles:
 
     @classmethod
     def gather(cls, folder: Path, paths: Iterable[str]) -> "UserFiles":
-        """Read `paths`, and the modules beside a Python file that it imports."""
+        """Read `paths`, and the modules beside a Python file that it imports.
+
+        A model's other files are learnt by watching it. A program in Python, or a procedure, is never watched.
+        """
         folder = folder.absolute()
         contents: dict[str, bytes] = {}
         pending = [(folder / path, (folder / path).parent) for path in paths]
@@ -60,7 +63,6 @@ class UserFiles:
                 if path.suffix == ".py":
                     imported = _local_imports(contents[name], path, (root, folder))
                     pending += [(module, root) for module in imported]
-                    pending += [(data, root) for data in _data_files(contents[name], folder)]
         return cls(folder, contents)
 
     @cached_property
@@ -94,30 +96,64 @@ class UserFiles:
             (folder / name).chmod(0o700)
         return folder
 
-    def load(self, reference: str) -> Any:
-        """The object that `file.py:name` or `package.module:name` refers to. This runs the user's code."""
-        location, _ = split_reference(reference)
-        with _LOCK:
-            key = self.folder / location, self.digest
-            if key not in _modules:
-                try:
-                    _modules[key] = self._import(location)
-                except (Exception, SystemExit) as error:
-                    raise InputError(f"importing {location} raised {describe_exception(error)}") from error
-        return attribute_of(_modules[key], reference)
+    def code(self, reference: str) -> "InFile":
+        """What `file.py:name` or `package.module:name` refers to."""
+        location, name = split_reference(reference)
+        path = _name_from(self.folder, self.folder / location) if location.endswith(".py") else location
+        modules = tuple(one for one in self.contents if one.endswith(".py"))
+        return InFile(
+            path,
+            name,
+            self.contents.get(path) or self.contents.get(Path(location).as_posix(), b""),
+            modules,
+            self.digest,
+        )
 
-    def _import(self, location: str) -> types.ModuleType:
-        folder = self.local_folder()
-        path = folder / (_name_from(self.folder, self.folder / location) if folder != self.folder else location)
-        roots = [path.parent, folder] if location.endswith(".py") else [folder]
-        with _fresh_imports(roots, [folder / name for name in self.contents]), contextlib.chdir(folder):
-            if not location.endswith(".py"):
-                return importlib.import_module(location)
-            module = types.ModuleType(f"_rsbench_{path.stem}_{self.digest[:12]}")
+    def load(self, reference: str) -> Any:
+        """The object that a reference names. This runs the user's code."""
+        return self.code(reference).load(str(self.local_folder()))
+
+
+@dataclass(frozen=True)
+class InFile:
+    """The object called `name` in a file or a module. A process loads each `version` once, until `forget_models`."""
+
+    location: str
+    name: str
+    source: bytes
+    modules: tuple[str, ...]  # the user's files that it may import
+    version: str
+
+    def load(self, folder: str | None) -> Any:
+        key = folder or ".", self.location, self.version
+        with _LOCK:
+            if key not in _modules:
+                callers_generators = generator_states()
+                try:
+                    with Surroundings(folder, seed=0, watched=False):  # so that every load draws the same
+                        _modules[key] = self._import(Path(key[0]))
+                except (Exception, SystemExit) as error:
+                    raise InputError(f"importing {self.location} raised {describe_exception(error)}") from error
+                finally:
+                    set_generators(callers_generators)
+        return attribute_of(_modules[key], f"{self.location}:{self.name}")
+
+    def _import(self, folder: Path) -> types.ModuleType:
+        path, is_file = folder / self.location, self.location.endswith(".py")
+        with _fresh_imports([path.parent, folder] if is_file else [folder], [folder / one for one in self.modules]):
+            if not is_file:
+                return importlib.import_module(self.location)
+            # Under its own name, the workers of a pool that the model starts can import it.
+            is_free = path.stem.isidentifier() and path.stem not in (*sys.modules, *sys.stdlib_module_names)
+            module = types.ModuleType(path.stem if is_free else f"_rsbench_{path.stem}_{self.version[:12]}")
             module.__file__ = str(path)
             sys.modules[module.__name__] = module
-            exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+            exec(compile(self.source, str(path), "exec"), vars(module))
             return module
+
+
+def forget_models() -> None:
+    _modules.clear()
 
 
 def _arrived(folder: str, contents: dict[str, bytes]) -> UserFiles:
@@ -156,31 +192,10 @@ def _hash(content: bytes) -> bytes:
     return hashlib.sha256(content).digest()
 
 
-def _data_files(source: bytes, folder: Path) -> Iterator[Path]:
-    """The files that the code plainly reads by a relative path, as in open("rates.txt") or read_csv("demand.csv")."""
-    for node in _nodes(source):
-        if not isinstance(node, ast.Call) or not _READS.fullmatch(
-            getattr(node.func, "attr", getattr(node.func, "id", ""))
-        ):
-            continue
-        owner = getattr(node.func, "value", None)  # as in Path("rates.txt").read_text()
-        arguments = [
-            *(owner.args if isinstance(owner, ast.Call) else []),
-            *node.args,
-            *(one.value for one in node.keywords),
-        ]
-        texts = [one.value for one in arguments if isinstance(one, ast.Constant) and isinstance(one.value, str)]
-        writes = any(re.fullmatch(r"[rbt]*[wax+][bt+]*", text) for text in texts[1:])
-        if texts and not writes and not Path(texts[0]).is_absolute() and os.path.isfile(folder / texts[0]):  # noqa: PTH113
-            yield folder / texts[0]
-
-
 @lru_cache(maxsize=16)
-def _nodes(source: bytes) -> list[ast.AST]:
+def _imports(source: bytes) -> list[ast.Import | ast.ImportFrom]:
     try:
-        return [
-            node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call | ast.Import | ast.ImportFrom)
-        ]
+        return [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Import | ast.ImportFrom)]
     except (SyntaxError, ValueError):  # importing it will report this
         return []
 
@@ -188,24 +203,25 @@ def _nodes(source: bytes) -> list[ast.AST]:
 @contextlib.contextmanager
 def _fresh_imports(roots: list[Path], files: list[Path]) -> Iterator[None]:
     """Import from `roots`, never reusing a user's module or bytecode that an edit has outdated."""
-    for name in _imported:
-        sys.modules.pop(name, None)
+    loaded = {
+        name: os.path.normpath(file)
+        for name, module in list(sys.modules.items())
+        if isinstance(module, types.ModuleType) and isinstance(file := vars(module).get("__file__"), str)
+    }
+    _imported.update({os.path.normpath(file) for file in files} - set(loaded.values()))  # the caller's own imports stay
+    for name, file in loaded.items():
+        if file in _imported:
+            del sys.modules[name]
     for root in _search_path:
         with contextlib.suppress(ValueError):
             sys.path.remove(root)
     sys.path[:0] = _search_path[:] = [str(root) for root in roots]  # kept, for imports inside functions
     importlib.invalidate_caches()
-    before, setting = set(sys.modules), sys.dont_write_bytecode
-    sys.dont_write_bytecode = True
+    setting, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
         yield
     finally:
         sys.dont_write_bytecode = setting
-        own = {os.path.normpath(file) for file in files}
-        _imported.clear()
-        for name in set(sys.modules) - before:
-            if os.path.normpath(getattr(sys.modules[name], "__file__", None) or ".") in own:
-                _imported.update([] if name.startswith("_rsbench_") else [name])
 
 
 def split_reference(reference: str) -> tuple[str, str]:
@@ -226,8 +242,18 @@ def files_of(reference: str, folder: Path) -> list[str]:
 def installed_digest(reference: str) -> str:
     """A hash of the file of an installed module; empty for the user's own files, which have their digest."""
     location, _ = split_reference(reference)
-    origin = None if location in _imported else getattr(sys.modules.get(location), "__file__", None)
-    return hashlib.sha256(Path(origin).read_bytes()).hexdigest() if origin and Path(origin).is_file() else ""
+    if location.endswith(".py"):
+        return ""
+    top, *inner = location.split(".")
+    try:
+        spec = importlib.util.find_spec(top)
+    except (ImportError, ValueError):
+        return ""
+    for name in inner:  # step by step, since `find_spec` would import the packages on the way
+        spec = spec and importlib.machinery.PathFinder.find_spec(name, spec.submodule_search_locations or [])
+    if not (spec and spec.origin and Path(spec.origin).is_file()) or os.path.normpath(spec.origin) in _imported:
+        return ""
+    return _hash(_read(Path(spec.origin))).hex()
 
 
 def _module_files(root: Path, parts: list[str]) -> Iterator[Path]:
@@ -237,11 +263,10 @@ def _module_files(root: Path, parts: list[str]) -> Iterator[Path]:
 
 
 def _local_imports(source: bytes, path: Path, roots: tuple[Path, ...]) -> Iterator[Path]:
-    for node in _nodes(source):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            prefix = (getattr(node, "module", None) or "").split(".")
-            level = getattr(node, "level", 0)
-            for root in path.parents[level - 1 : level] if level else roots:
-                for alias in node.names:
-                    parts = [part for part in prefix + alias.name.split(".") if part]
-                    yield from () if parts[0] == "rsbench" else _module_files(root, parts)
+    for node in _imports(source):
+        prefix = (getattr(node, "module", None) or "").split(".")
+        level = getattr(node, "level", 0)
+        for root in path.parents[level - 1 : level] if level else roots:
+            for alias in node.names:
+                parts = [part for part in prefix + alias.name.split(".") if part]
+                yield from () if parts[0] == "rsbench" else _module_files(root, parts)

@@ -1,4 +1,7 @@
-"""A timeout for work that has stopped making progress. The work always runs in the caller's own thread."""
+"""A timeout for work that has stopped making progress. The work always runs in the caller's own thread.
+
+It cannot end a call into C. A model that has a process of its own is ended from outside if this fails.
+"""
 
 import ctypes
 import os
@@ -26,11 +29,11 @@ class Watch:
         self._alarmed = self._fired = False
 
     def beat(self) -> None:
-        self._last = time.monotonic()
+        self.last = time.monotonic()
 
     @property
     def overdue(self) -> bool:
-        return time.monotonic() - self._last > self.timeout
+        return time.monotonic() - self.last > self.timeout
 
     def __enter__(self) -> "Watch":
         self.beat()
@@ -60,7 +63,7 @@ class Watch:
         if self._alarmed:
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, self._previous)
-        else:
+        elif self.timeout < float("inf"):
             _monitor.remove(self)
             if self._fired and kind is None:  # the exception is still on its way
                 time.sleep(_LONGEST_TICK)

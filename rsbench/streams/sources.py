@@ -1,8 +1,10 @@
 """Streams over sources of any kind, one source for each system."""
 
+import array
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from rsbench.streams.base import BLOCK, OutOfData, Streams, Systems
 
 _NOTHING = np.empty(0)
 _MOST_AHEAD = 1 << 20  # observations that a source makes to see whether it will end
+_MARKS_APART = 1.2  # the least ratio of the counts of two marks
+_MOST_OTHERS = 1 << 18  # values that are kept of each of a run's other outputs
 _FEWEST = 10  # observations; a simulator that ends sooner is broken, not finite
 
 
@@ -21,6 +25,15 @@ class Source(ABC):
     """One run of one system. What it has made and nobody has taken waits in a buffer.
 
     A fault waits there too, so it is raised only if a procedure asks for that observation.
+
+    Attributes
+    ----------
+    marks : list of (int, float)
+        Some counts of the observations made, warm-up included, each with their sum. A replay must meet the same.
+    other_values : dict
+        The first values of each other output of a run, warm-up included.
+    origin
+        For a run of the user's own model, what it was opened from: the system, its label and the seed.
     """
 
     length: int | None = None  # of recorded output, after its warm-up
@@ -33,6 +46,13 @@ class Source(ABC):
         self._made = 0
         self._taken = 0
         self._fault: SimulatorError | None = None
+        self._sum = 0.0
+        self.marks: list[tuple[int, float]] = []
+        self.origin: Any = None
+        self.seconds = 0.0  # spent in the user's code, where that is known
+        self.other_values: dict[str, array.array[float]] = {}
+        self._other_totals: dict[str, tuple[float, int]] = {}
+        self._first = warmup
         self.after_all: Callable[[], None] = lambda: None  # called once every source has been closed
         self.ended = False  # the fault is only that the output came to an orderly end
 
@@ -54,7 +74,18 @@ class Source(ABC):
 
     def other_means(self, count: int) -> dict[str, float]:
         """The means of its other outputs, over about the first `count` observations."""
-        return {}
+        return {name: total / seen for name, (total, seen) in self._other_totals.items()}
+
+    def note_other(self, name: str, values: Sequence[float]) -> None:
+        total, seen = self._other_totals.get(name, (0.0, 0))
+        self._other_totals[name] = total + sum(values), seen + len(values)
+        kept = self.other_values.setdefault(name, array.array("d"))
+        if len(kept) < _MOST_OTHERS:
+            kept.extend(values)
+
+    def history(self, measure: str, count: int) -> Floats:
+        """Another output, for the first `count` observations or as many of them as are kept."""
+        return np.array(self.other_values[measure][self._first : self._first + count], np.float64)
 
     def fail(self, good: int, reason: str, cause: BaseException | None = None) -> None:
         """Record a fault that comes after `good` more observations."""
@@ -68,8 +99,20 @@ class Source(ABC):
             self.fail(bad, f"it gave {values[bad]}, which is not a finite number of usable size")
             values, self.ended = values[:bad], False
         self._made += len(values)
+        if self.origin and len(values):
+            self._mark(values)
         values, self._warmup = values[self._warmup :], max(0, self._warmup - len(values))
         return values
+
+    def _mark(self, values: Floats) -> None:
+        self._sum += float(values[0] if len(values) == 1 else values.sum())
+        if len(self.marks) > 1 and self.marks[-1][0] < _MARKS_APART * self.marks[-2][0]:
+            self.marks.pop()
+        self.marks.append((self._made, self._sum))
+
+    def advance(self, wanted: int) -> tuple[Floats, SimulatorError | None]:
+        """Make about `wanted` observations for a reader that keeps its own buffer, with the fault that follows them."""
+        return self._more(wanted), self._fault
 
     def _refill(self, wanted: int) -> None:
         while not len(self._buffer):
@@ -159,6 +202,9 @@ class SourceStreams(Streams):
     def head(self, system: int) -> Floats:
         """The first observations that were used, in the user's sign."""
         return np.concatenate([_NOTHING, *self._heads[system]])[: self.counts[system]]
+
+    def history(self, system: int, measure: str) -> Floats:
+        return self.sources[system].history(measure, int(self.counts[system]))
 
     def available(self, systems: Systems, most: int) -> int:
         for system in systems:

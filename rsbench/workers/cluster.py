@@ -4,7 +4,6 @@ import contextlib
 import logging
 import pickle
 import queue
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -14,7 +13,7 @@ import cloudpickle
 
 from rsbench.errors import InputError, RsbenchError
 from rsbench.fingerprint import code_fingerprint
-from rsbench.simulators.identity import is_users_own
+from rsbench.workers.origins import users_code_by_value
 from rsbench.workers.tasks import Computed, Work, WorkerLost, require_same_code
 
 CONNECT_SECONDS = 10
@@ -31,31 +30,15 @@ def _perform(packed: bytes, code: str) -> Any:
 
 
 @contextlib.contextmanager
-def _users_code_by_value() -> Iterator[None]:
-    """A worker on another machine cannot import the user's modules, so their functions travel whole."""
-    known = cloudpickle.list_registry_pickle_by_value()
-    modules = [
-        one for name, one in list(sys.modules.items()) if is_users_own(one) and one.__name__ == name not in known
-    ]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        yield
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-
-
-@contextlib.contextmanager
 def connected(address: str, warn: Callable[[str], None]) -> Iterator["Cluster"]:
     try:
         import distributed
     except ImportError:
         raise InputError('--scheduler needs Dask: in a clone of rsbench, run pip install ".[dask]"') from None
     with contextlib.ExitStack() as stack:
-        logger = logging.getLogger("distributed")
-        stack.callback(logger.setLevel, logger.level)
-        logger.setLevel(logging.CRITICAL)
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):  # each has a level of its own
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
         try:
             client = stack.enter_context(distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
         except (OSError, ValueError) as error:
@@ -78,6 +61,12 @@ class Cluster:
             self._manned = time.monotonic()
         return self._threads
 
+    def on_each_worker(self, work: Work) -> None:
+        """For tidying up, so a failure is no error."""
+        with contextlib.suppress(Exception):
+            if self.client.status == "running":
+                self.client.run(work, callback_timeout=CONNECT_SECONDS, on_error="ignore")
+
     def compute(self, jobs: Sequence[Work]) -> Computed:
         running: dict[Any, int] = {}
         try:
@@ -85,6 +74,8 @@ class Cluster:
         except RsbenchError:
             raise
         except Exception as error:
+            if self.client.status != "running":
+                raise RsbenchError(f"the scheduler at {self.address} has gone; what had finished is kept") from error
             raise RsbenchError(f"the cluster at {self.address} failed: {type(error).__name__}: {error}") from error
         finally:
             with contextlib.suppress(Exception):
@@ -97,7 +88,7 @@ class Cluster:
         sent = 0
         while running or sent < len(jobs):
             if more := range(sent, min(len(jobs), sent + _AHEAD * max(1, self.threads()) - len(running))):
-                with _users_code_by_value():
+                with users_code_by_value():
                     packed = [cloudpickle.dumps(jobs[number]) for number in more]
                 for number, work in zip(more, packed, strict=True):
                     future = self.client.submit(_perform, work, code_fingerprint(), pure=False)

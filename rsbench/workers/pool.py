@@ -26,6 +26,7 @@ class Pool:
     attempt: Callable[[Sequence[Work]], Computed]
     slots: Callable[[], int]
     warn: Callable[[str], None]
+    on_each_worker: Callable[[Work], None] = lambda work: None
 
     def compute(self, works: Sequence[Work], describe: Callable[[int], str]) -> Computed:
         """`describe` names a piece of work, for the error if it is what kills its workers."""
@@ -53,7 +54,7 @@ def open_pool(jobs: int | None, scheduler: str | None, warn: Callable[[str], Non
     require_jobs(jobs)
     if scheduler:
         with cluster.connected(scheduler, warn) as remote:
-            yield Pool(remote.compute, lambda: max(1, remote.threads()), warn)
+            yield Pool(remote.compute, lambda: max(1, remote.threads()), warn, remote.on_each_worker)
     else:
         processes = joblib.cpu_count() if jobs is None or jobs == -1 else jobs
         yield Pool(partial(compute_locally, processes=processes), lambda: processes, warn)

@@ -1,0 +1,61 @@
+"""What the replications themselves show of how a model behaves: gaps, rows, and numbers that come round again."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from rsbench.doubts.model_facts import ModelFacts
+from rsbench.simulators.measures import LEFT_OUT
+from rsbench.simulators.replications import ReplicationSource
+from rsbench.streams.sources import Source
+
+_CHANCE = 1e-3  # that results of different processes coincide by luck
+_MOST_NAMED = 5
+
+
+def facts_of(sources: Sequence[Source], notify: Callable[[str], None]) -> ModelFacts:
+    """`sources` are the user's own models, the best first. `notify` is told what was left out."""
+    models = [source for source in sources if isinstance(source, ReplicationSource)]
+    skipped = {source.name: source.tally() for source in models if source.skipped}
+    if skipped:
+        counts = [f"{count:,} in {name}" for name, (_, count) in list(skipped.items())[:_MOST_NAMED]]
+        if len(skipped) > _MOST_NAMED:
+            counts.append(f"{sum(count for _, count in skipped.values()):,} in all")
+        notify(f"skipped replications that have no value: {', '.join(counts)}")
+    left_out = {source.name: share for source in models if (share := _share_left_out(source))}
+    if left_out:
+        name = max(left_out, key=left_out.__getitem__)
+        notify(f"skipped rows that have no value: up to {left_out[name]:.2%} of them, in {name}")
+    return ModelFacts(
+        own_stream=next((source.name for source in models if source.ignores_seed and _starts_over(source)), None),
+        skipped=skipped,
+        rows_left_out=left_out,
+        short_rows={source.name: rows for source in models[:2] if len(rows := _short_rows(source))},
+    )
+
+
+def _share_left_out(source: ReplicationSource) -> float:
+    if not source.recipe.skips_missing or not source.results:
+        return 0.0
+    return math.fsum(result.measures.get(LEFT_OUT, 0.0) for result in source.results.values()) / len(source.results)
+
+
+def _short_rows(source: ReplicationSource) -> np.ndarray:
+    rows = [result.row for result in source.results.values() if result.turn >= 0]
+    return np.array(rows) if len({len(row) for row in rows}) == 1 and len(rows[0]) > 1 else np.empty((0, 0))
+
+
+def _starts_over(source: ReplicationSource) -> bool:
+    """Whether each process gave the same results in the same order, as a generator with a fixed seed would."""
+    by_turn: dict[int, list[float]] = {}
+    for number, result in source.results.items():
+        if result.turn >= 0 and not result.failure and number not in source.skipped:
+            by_turn.setdefault(result.turn, []).append(source.value(number))
+    repeats = sum(len(values) - 1 for values in by_turn.values())
+    if len(by_turn) < 2 or not repeats or any(len(set(values)) > 1 for values in by_turn.values()):
+        return False
+    counts = Counter(values[0] for values in by_turn.values()).values()
+    coincidence = sum(count * (count - 1) for count in counts) / (len(by_turn) * (len(by_turn) - 1))
+    return bool(coincidence**repeats < _CHANCE)

@@ -1,0 +1,260 @@
+"""Where each system is computed: in the caller's process, in a host of its own, or on a cluster.
+
+A function that was passed in stays in the caller's process, where its side effects can be seen, until a rehearsal or
+a replay shows that to be unsafe. Any other function gets a host for each system. A program needs none.
+"""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, get_args
+
+from rsbench.simulators.private_folder import is_within
+from rsbench.simulators.programs import Command
+from rsbench.simulators.recipes import InMemory, Isolation, Recipe, Result, RunStart
+from rsbench.simulators.runner import Deliver, Piece, Runner
+from rsbench.streams.sources import Source
+from rsbench.workers.hosts import HostedRun, Hosts
+from rsbench.workers.ledger import Ledger, ScratchSearch, folder_of
+from rsbench.workers.rehearsal import rehearse
+from rsbench.workers.watching import Touched, watcher
+
+if TYPE_CHECKING:
+    from rsbench.workers.pool import Pool
+
+_LEVELS: tuple[Isolation, ...] = get_args(Isolation)
+
+
+class Placement(Runner):
+    """Computes up to `jobs` replications at once, or sends them to the `cluster`.
+
+    Attributes
+    ----------
+    level : str
+        The least isolation, which rises when a model is found to need more.
+    scratch : list of str or None
+        If calls must run one at a time, the files in which they would meet, so far as those are known.
+    was_shared : bool
+        Whether systems have shared a process, and what was loaded in it.
+    watches_here : bool
+        Whether to learn the files of a model in the caller's process too. That leaves an audit hook there.
+    own_files : set of str
+        What rsbench itself writes, which is never taken for a model's.
+    """
+
+    def __init__(self, warn: Callable[[str], None], jobs: int = 1, cluster: "Pool | None" = None) -> None:
+        super().__init__()
+        self._jobs, self._cluster, self._warn = jobs, cluster, warn
+        self.level: Isolation = "shared"
+        self.scratch: list[str] | None = None
+        self.was_shared = self.watches_here = self.crashed = False
+        self.own_files: set[str] = set()
+        self.ledger = Ledger()
+        self.hosts = Hosts(warn, self._note)
+        self.hosts.origins.trusts_snapshot = not self.is_parallel
+        self._has_met = False
+        self._searches: dict[str | None, ScratchSearch] = {}
+        self._private: dict[Recipe, Recipe] = {}  # a program, and the same with its scratch files to itself
+        self._originals: dict[Recipe, Recipe] = {}
+        self._remote = None
+        if cluster:
+            from rsbench.workers.remote import Remote
+
+            self._remote = Remote(cluster, self.ledger, self._on_this_machine)
+
+    @property
+    def is_parallel(self) -> bool:
+        return (self._jobs > 1 or self._cluster is not None) and self.scratch is None
+
+    @property
+    def is_remote(self) -> bool:
+        return self._cluster is not None and self.scratch is None
+
+    def slots(self) -> int:
+        if not self.is_parallel:
+            return 1
+        return self._cluster.slots() if self._cluster else self._jobs
+
+    @property
+    def is_crowded(self) -> bool:
+        return self.hosts.is_crowded
+
+    def level_of(self, recipe: Recipe) -> Isolation:
+        if recipe.isolation == "shared" and not recipe.repeatable:  # no replay can show that it needs more
+            return "shared"
+        stays = isinstance(recipe.code, InMemory) and self._jobs == 1 and not self._cluster
+        own: Isolation = recipe.isolation or ("shared" if stays else "system")
+        return max(own, self.level, key=_LEVELS.index)
+
+    def is_here(self, recipe: Recipe, as_run: bool = False) -> bool:
+        """Whether the system is computed in the caller's process. A run gains nothing from jobs."""
+        alone = as_run or not self.is_parallel
+        if recipe.is_program:
+            return alone
+        if isinstance(recipe.code, InMemory):
+            is_held = self.level_of(recipe) == "shared" or (as_run and self.level == "shared" and not recipe.isolation)
+            if is_held and alone:
+                return True
+        return self.hosts.origin(recipe) is None
+
+    def meet(self, recipes: Sequence[Recipe]) -> None:
+        """Prepare for these systems, before any of them has run."""
+        in_memory = [one for one in recipes if isinstance(one.code, InMemory)]
+        if self._has_met or not in_memory:
+            return
+        self._has_met = True
+        self.hosts.origins.take_snapshot(in_memory)
+        staying = [one for one in in_memory if one.repeatable and self.level_of(one) == "shared"]
+        staying = staying[:: 1 + len(staying) // 64]
+        if cast := [one for one in staying if self.hosts.origin(one)]:
+            verdict = rehearse(cast, self.hosts)
+            self.crashed = verdict == "crashes"
+            if verdict in ("leaks", "crashes"):
+                self.isolate("system")
+
+    def isolate(self, level: Isolation) -> None:
+        self.level = max(level, self.level, key=_LEVELS.index)
+
+    def start_again(self) -> None:
+        """Leave behind every process in which a model has run."""
+        self.hosts.retire_idle()
+        self.was_shared = self.hosts.reloaded = False
+        if self._remote:
+            self._remote.start_again()
+
+    def _note(self, recipe: Recipe, touched: Touched | None) -> None:
+        self.ledger.note(self._originals.get(recipe, recipe), touched)
+
+    def compute(self, pieces: Sequence[Piece], deliver: Deliver) -> None:
+        if not self._has_met:
+            self.meet([piece.recipe for piece in pieces])
+        for piece in pieces:
+            self.ledger.declare(piece.recipe)
+        skipped = [0] * len(pieces)  # how many seeds of each piece are done
+        for place, piece in enumerate(pieces if self.is_parallel else ()):
+            while skipped[place] < len(piece.seeds) and self._is_untried(piece.recipe):
+                result = self._try_alone(piece._replace(seeds=[piece.seeds[skipped[place]]], spare=()))
+                if not deliver(place, skipped[place], result):
+                    return
+                skipped[place] += 1
+        places = [place for place, piece in enumerate(pieces) if skipped[place] < len(piece.seeds)]
+        here = {place: None for place in places if self.is_here(pieces[place].recipe)}
+        away = [place for place in places if place not in here]
+        for place in here:
+            if not self._compute_here(pieces[place], skipped[place], partial(deliver, place)):
+                return
+        if away:
+            rests = [self._rest_of(pieces[place], skipped[place]) for place in away]
+            self._compute_away(rests, lambda at, index, result: deliver(away[at], skipped[away[at]] + index, result))
+
+    def _rest_of(self, piece: Piece, skipped: int) -> Piece:
+        return Piece(self._with_own_scratch(piece.recipe), piece.seeds[skipped:], piece.needed, piece.spare)
+
+    def _compute_here(self, piece: Piece, first: int, deliver: Callable[[int, Result], bool]) -> bool:
+        recipe = piece.recipe
+        player, watches = self.player(recipe), self.watches_here and not recipe.is_program
+        self.was_shared |= not recipe.is_program
+        for index in range(first, len(piece.seeds)):
+            if watches:
+                watcher.begin(this_thread_only=True)
+            try:
+                result = player.replicate(piece.seeds[index], piece.needed)
+            finally:
+                self.ledger.note(recipe, watcher.end() if watches else None)
+            if not deliver(index, result):
+                return False
+        return True
+
+    def _compute_away(self, pieces: Sequence[Piece], deliver: Deliver) -> None:
+        self.was_shared |= any(piece.recipe.isolation == "shared" == self.level for piece in pieces)
+        if self._remote and self.is_remote:
+            self._remote.compute(pieces, deliver, self.level_of)
+        else:
+            self.hosts.compute(pieces, deliver, self.slots(), self.level_of)
+
+    def _on_this_machine(self, piece: Piece) -> Result:
+        """One replication, while no other is computed on this machine."""
+        results: list[Result] = []
+
+        def keep(*done: object) -> bool:
+            assert isinstance(done[-1], Result)
+            results.append(done[-1])
+            return True
+
+        if piece.recipe.is_program or self.is_here(piece.recipe):
+            self._compute_here(piece, 0, keep)
+        else:
+            self.hosts.compute([piece], keep, 1, self.level_of)
+        return results[0]
+
+    def _is_untried(self, recipe: Recipe) -> bool:
+        if recipe.folder not in self._searches:
+            self._searches[recipe.folder] = ScratchSearch(folder_of(recipe), self.own_files)
+        return self.is_parallel and self._searches[recipe.folder].found is None
+
+    def _try_alone(self, piece: Piece) -> Result:
+        """The first calls in a folder show whether calls may run at once."""
+        recipe, search = piece.recipe, self._searches[piece.recipe.folder]
+        search.begin()
+        result = self._on_this_machine(piece)
+        search.end(self.ledger.latest, recipe.is_program)
+        if search.found and not (recipe.is_program and all(map(is_within, _names_of(search.found, recipe)))):
+            self.scratch = _names_of(search.found, recipe)
+        return result
+
+    def _with_own_scratch(self, recipe: Recipe) -> Recipe:
+        search = self._searches.get(recipe.folder)
+        if not (search and search.found and self.is_parallel and isinstance(recipe.code, Command)):
+            return recipe
+        if recipe not in self._private:
+            code = replace(recipe.code, scratch=tuple(_names_of(search.found, recipe)))
+            private = self._private[recipe] = replace(recipe, code=code)
+            self._originals[private] = recipe
+            self.ledger.declare(private)
+        return self._private[recipe]
+
+    def run(self, recipe: Recipe, start: RunStart, warmup: int = 0, regenerates_at: float | None = None) -> Source:
+        self.meet([recipe])
+        is_here = self.is_here(recipe, as_run=True)
+        self.was_shared |= is_here or self.level_of(recipe) == "shared"
+        if is_here:
+            return super().run(recipe, start, warmup, regenerates_at)
+        return HostedRun(self.hosts, recipe, start, self.level_of(recipe), warmup, regenerates_at)
+
+    def in_clean_processes(self, pieces: Sequence[Piece], repeating: bool = False) -> list[list[Result]]:
+        """The results of each piece, from a process on this machine in which nothing else has run.
+
+        Once each replication needs a process to itself it gets one here too, unless a seed is `repeating` on purpose.
+        """
+        results: list[list[Result]] = [[] for _ in pieces]
+
+        def keep(place: int, index: int, result: Result) -> bool:
+            results[place].append(result)
+            return True
+
+        if all(piece.recipe.is_program for piece in pieces):
+            Runner.compute(self, pieces, keep)
+        else:
+            slots = 1 if self.ledger.launched or not self.is_parallel else self._jobs
+            self.hosts.compute(
+                pieces, keep, slots, lambda one: "system" if repeating else self.level_of(one), alone=True
+            )
+        return results
+
+    def rest(self) -> None:
+        super().rest()
+        self.hosts.retire_idle()
+
+    def close(self) -> None:
+        with contextlib.ExitStack() as stack:
+            if self._remote:
+                stack.callback(self._remote.close)
+            stack.callback(self.hosts.close)
+            self.rest()
+
+
+def _names_of(paths: Sequence[str], recipe: Recipe) -> list[str]:
+    folder = folder_of(recipe)
+    return [(path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix() for path in map(Path, paths)]

@@ -1,0 +1,118 @@
+"""Learning which files a model reads and writes, by watching it run."""
+
+import importlib.util
+import os
+import stat
+import sys
+import threading
+import time
+from typing import Any, NamedTuple
+
+from rsbench.simulators.identity import is_installed
+
+CLOCK_SLACK = 10_000_000  # nanoseconds by which a file's time may lag behind the clock
+_SYSTEMS_OWN = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/lib", "/usr/share/", "/lib")
+_LAUNCHES = frozenset(("subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.exec"))
+_EVENTS = _LAUNCHES | {"open", "os.rename", "sqlite3.connect", "ctypes.dlopen"}
+Signature = tuple[int, int, int]
+
+
+class Touched(NamedTuple):
+    """The files of one call, by their full paths.
+
+    Attributes
+    ----------
+    read
+        Those that it read as it found them.
+    written
+        Those that it wrote, or appended to.
+    scratch
+        Those that it wrote anew and then read, or may have left for a program to read.
+    launched
+        Whether it started a program, whose files cannot be seen.
+    """
+
+    read: tuple[str, ...] = ()
+    written: tuple[str, ...] = ()
+    scratch: tuple[str, ...] = ()
+    launched: bool = False
+
+
+def signature(path: str) -> Signature | None:
+    """Changes whenever the file does. None if there is no such file."""
+    try:
+        status = os.stat(path)  # noqa: PTH116
+    except (OSError, ValueError):
+        return None
+    return (status.st_mtime_ns, status.st_size, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+class Watcher:
+    """Notes the files that Python opens between `begin` and `end`. An audit hook is for ever, so there is one."""
+
+    def __init__(self) -> None:
+        self._installed = self._on = self._launched = False
+        self._thread: int | None = None
+        self._started = 0
+        self._uses: dict[str, str] = {}  # how each file was first used
+        self._later: dict[str, str] = {}  # and how it was used after that, if differently
+        self._left: dict[str, Signature | None] = {}  # what the call before this one wrote
+
+    def begin(self, this_thread_only: bool = False) -> None:
+        if not self._installed:
+            self._installed = True
+            sys.addaudithook(lambda event, args: self._hear(event, args) if event in _EVENTS and self._on else None)
+        self._thread = threading.get_ident() if this_thread_only else None
+        self._started, self._on = time.time_ns() - CLOCK_SLACK, True
+
+    def pause(self) -> None:
+        """What has been noted so far will count towards the next call."""
+        self._on = False
+
+    def end(self) -> Touched | None:
+        self._on = False
+        if not (self._uses or self._launched):
+            return None
+        uses, later, launched = self._uses, self._later, self._launched
+        self._uses, self._later, self._launched = {}, {}, False
+        written = [path for path, use in uses.items() if use != "read" or path in later]
+        self._left = {path: signature(path) for path in written}
+        read = [path for path, use in uses.items() if use == "read"]
+        anew = [path for path in written if "write" in (uses[path], later.get(path))]
+        return Touched(tuple(read), tuple(written), tuple(one for one in anew if launched or one in later), launched)
+
+    def _hear(self, event: str, args: tuple[Any, ...]) -> None:
+        if self._thread not in (None, threading.get_ident()):
+            return
+        if event in _LAUNCHES:
+            self._launched = True
+        elif event == "os.rename":
+            self._note(args[1], "write")
+        elif event != "open":
+            self._note(args[0], "read")
+        elif args[2] & os.O_APPEND:
+            self._note(args[0], "append")
+        else:
+            self._note(args[0], "write" if args[2] & (os.O_WRONLY | os.O_CREAT | os.O_TRUNC) else "read")
+
+    def _note(self, name: Any, use: str) -> None:
+        if not isinstance(name, str | bytes | os.PathLike):
+            return
+        try:
+            path = os.path.abspath(os.fsdecode(name))  # noqa: PTH100
+            if "__pycache__" in path:
+                path = importlib.util.source_from_cache(path) if use == "read" else ""
+        except (ValueError, OSError):
+            return
+        if not path or is_installed(path) or path.startswith(_SYSTEMS_OWN) or f"{os.sep}.cache{os.sep}" in path:
+            return
+        if use == "read" and path not in self._uses:
+            if not (found := signature(path)):
+                return
+            if found[0] >= self._started and self._left.get(path) != found:  # a program or a C library has just made it
+                self._uses[path] = "write"
+        if self._uses.setdefault(path, use) != use:
+            self._later[path] = use
+
+
+watcher = Watcher()
