@@ -1,143 +1,332 @@
-"""Models that keep their settings, or their work, in globals."""
+"""Systems are kept apart wherever a model keeps its state, and a replay proves it."""
 
+import os
 import random
+import sqlite3
+import subprocess
+import sys
 import textwrap
+import threading
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import rsbench
-from rsbench.simulators.global_state import places_of
-from rsbench.simulators.sequences import SharedSequence
+from rsbench.workers import forking, hosts
+from tests.helpers import replicate
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
-MEAN, CALLS, SETTINGS = 0, 0, {"mean": 0}
+posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs forks or the C library")
 
 
-class Settings:
-    mean = 0
+@pytest.fixture(params=["fork", "spawn"])
+def start_method(request, monkeypatch):
+    if request.param == "fork" and not forking.can_fork():
+        pytest.skip("there are no forks here")
+    monkeypatch.setattr(forking, "can_fork", lambda: request.param == "fork")
 
 
-def with_globals(rng, mean):
-    global MEAN
-    MEAN = Settings.mean = SETTINGS["mean"] = mean / 3
-    while True:
-        yield random.gauss(MEAN + Settings.mean + SETTINGS["mean"], 1)
+@pytest.fixture
+def in_file(write):
+    def select(source, grid="[1, 0, 2]", more="", **options):
+        write("model.py", textwrap.dedent(source))
+        config = write("c.yaml", f"systems: {{s: {{python: 'model.py:f', grid: {{m: {grid}}}, {more}}}}}\n")
+        return rsbench.select(config, **({"goal": "min", "delta": 0.5, "budget": 30} | options))
+
+    return select
 
 
-def test_each_system_keeps_its_own_globals_and_its_own_global_random():
-    def select(means):
-        return rsbench.select(
-            {"s": {"python": with_globals, "grid": {"mean": means}}}, goal="min", delta=0.05, procedure="rinott"
-        )
-
-    state, answer = random.getstate(), select([9, 9.3])
-    assert [system.mean for system in answer.systems] == pytest.approx([9, 9.3], abs=0.1)
-    assert select([9.3, 9]).systems == answer.systems[::-1]
-    assert (answer.notices, random.getstate(), MEAN) == ((), state, 0)
+def in_memory(model, **options):
+    systems = {"s": {"python": model, "grid": {"m": [1, 0, 2]}}}
+    return rsbench.select(systems, **({"goal": "min", "delta": 0.5, "budget": 30} | options))
 
 
-def test_a_setting_does_not_leak_between_replication_models_and_a_count_adds_up():
-    def usual(rng):
-        global CALLS
-        CALLS += 1
-        return Settings.mean + rng.normal()
-
-    def changed(rng):
-        Settings.mean = 5
-        return usual(rng)
-
-    answer = rsbench.select({"changed": changed, "usual": usual}, goal="min")
-    assert answer.systems[0].mean - answer.systems[1].mean == pytest.approx(5)
-    assert answer.observations == CALLS
-
-
-def model_of(source):
-    exec("import collections, types, numpy as np\n" + textwrap.dedent(source), space := {"__name__": "__main__"})
+def notebook(source):
+    exec(textwrap.dedent(source), space := {"__name__": "__main__"})
     return space
 
 
-def systems(model, **more):
-    return rsbench.select({"s": {"python": model, "grid": {"m": [1, 0, 2]}}}, goal="min", delta=0.1, **more).systems
+def means(answer):
+    return [system.mean for system in answer.systems]
 
 
-PLACES = {
-    "a list": ("P = [0.0]", "P[0]"),
-    "an array": ("P = np.full((2, 2), np.nan)", "P[1, 0]"),
-    "a view of an array": ("P = np.zeros(4); V = P[::2]", "V[1]"),
-    "a private name in a script": ("_P = {'mean': 0}", "_P['mean']"),
-    "a list of lists": ("P = [[0, 0], [0, 0]]", "P[1][0]"),
-    "a nested mapping": ("P = {'service': {'mean': 0}}", "P['service']['mean']"),
-    "a mapping in a class": ("class g: params = {'mean': 0}", "g.params['mean']"),
-    "an object in a tuple": ("P = (types.SimpleNamespace(mean=0),)", "P[0].mean"),
-}
+def plain(rng, m):
+    return rng.normal(m)
 
 
-@pytest.mark.parametrize(("declared", "place"), PLACES.values(), ids=PLACES)
-@pytest.mark.parametrize("procedure", ["kn", "auto"])
-def test_a_setting_that_is_changed_in_place_gives_the_answer_of_a_local_one(declared, place, procedure):
-    source = "{0}\ndef f(rng, m):\n    {1} = m\n    while True:\n        yield rng.normal({1})"
-    shared, local = (model_of(source.format(declared, where))["f"] for where in (place, "mean"))
-    assert systems(shared, procedure=procedure) == systems(local, procedure=procedure)
+# The system with m = 0 sets nothing, so it would get the setting of another in each of these places.
+HIDING = """
+    import decimal, mmap, os, sys
+    import numpy as np
+    TABLE, MARKS = {key: 0 for key in range(1000)}, set()
+    def f(rng, m, memo={}):
+        import late
+        if m:
+            TABLE[999] = memo["m"] = late.M = np.setting = decimal.getcontext().Emax = m
+            MARKS.add(m)
+            os.environ["M"] = str(m)
+        seen = [TABLE[999], memo.get("m", 0), late.M, getattr(np, "setting", 0), max(MARKS, default=0)]
+        return rng.normal(max(*seen, int(os.environ.get("M", 0)), decimal.getcontext().Emax % 999999))
+"""
 
 
-@pytest.mark.parametrize("kind", ["list", "collections.deque"])
-def test_results_that_wait_in_a_global_queue_go_to_their_own_system(kind):
-    source = f"""
-        WAITS = {kind}()
-        def f(rng, m, waits=None):
-            waits = WAITS if waits is None else waits
-            while True:
-                waits.extend(rng.normal(m, 1, 700))
-                while waits:
-                    yield waits.pop()
+def test_a_model_in_a_file_never_sees_what_another_system_set(in_file, write, start_method):
+    write("late.py", "M = 0\n")
+    for jobs in (1, 2):
+        answer = in_file(HIDING, jobs=jobs)
+        assert (means(answer), answer.notices, answer.doubts) == (means(in_memory(plain)), (), ())
+    assert "M" not in os.environ
+
+
+def test_more_systems_than_processes_are_kept_apart_too(in_file, write, start_method, monkeypatch):
+    monkeypatch.setattr(hosts, "MOST_FORKED", 2)
+    monkeypatch.setattr(hosts, "MOST_SPAWNED", 2)
+    write("late.py", "M = 0\n")
+    assert means(in_file(HIDING)) == means(in_memory(plain))
+
+
+@pytest.mark.parametrize(
+    ("made", "put", "got"),
+    [
+        ("import mmap; S = mmap.mmap(-1, 1)", "S[0] = m", "S[0]"),
+        ("S = open(__file__)", "S.buffer.raw.seek(m)", "S.buffer.raw.tell()"),
+    ],
+)
+def test_what_forks_would_share_is_not_shared(in_file, made, put, got):
+    source = f"{made}\ndef f(rng, m):\n    if m:\n        {put}\n    return rng.normal({got})"
+    assert means(in_file(source)) == means(in_memory(plain))
+
+
+RUN = """
+    import random
+    class g:
+        mean = 0
+    def f(rng, m):
+        g.mean = m
+        while True:
+            yield random.gauss(g.mean, 1)
+"""
+
+
+def test_runs_keep_their_own_globals_and_their_own_global_random(in_file, start_method):
+    def local(rng, m):
+        while True:
+            yield random.gauss(m, 1)
+
+    options, state = {"procedure": "kn", "budget": None}, random.getstate()
+    expected, space = in_memory(local, **options), notebook(RUN)
+    passed = in_memory(space["f"], **options)
+    assert in_file(RUN, **options).systems == passed.systems == expected.systems
+    assert "isolated" in passed.notices[0]
+    assert (expected.notices, space["g"].mean, random.getstate()) == ((), 0, state)
+
+
+def test_a_function_that_is_passed_in_runs_here_once_for_each_replication(start_method):
+    calls = []
+    answer = in_memory(lambda rng, m: calls.append(m) or rng.normal(m))
+    assert (len(calls), answer.notices) == (answer.observations, ())
+
+
+def test_one_that_leaks_is_isolated_before_it_can_change_the_callers_state(start_method):
+    space = notebook("""
+        P = {"extra": 0}
+        def f(rng, m):
+            P["extra"] = m or P["extra"]
+            return rng.normal(P["extra"])
+    """)
+    answer = in_memory(space["f"])
+    assert (means(answer), answer.doubts, space["P"]) == (means(in_memory(plain)), (), {"extra": 0})
+    assert "isolated" in answer.notices[0]
+
+
+def test_a_late_leak_that_ruins_the_best_system_is_found_by_the_replay():
+    space = notebook("""
+        CALLS, PENALTY = [], [0]
+        def f(rng, m):
+            CALLS.append(m)
+            if m == 1 and CALLS.count(1) == 5 and 0 in CALLS:
+                PENALTY[0] = 50
+            return rng.normal(m or PENALTY[0])
+    """)
+    answer = in_memory(space["f"])
+    assert (means(answer), space["PENALTY"]) == (means(in_memory(plain)), [50])
+
+
+NEVER_CLEARED = """
+    WAITS = []
+    def f(rng, m):
+        WAITS.append(rng.normal(m))
+        return sum(WAITS) / len(WAITS)
+"""
+
+
+def test_a_list_that_is_never_cleared_gets_a_fresh_start_for_each_replication(in_file, start_method, tmp_path):
+    expected = in_memory(plain)
+    answer = in_file(NEVER_CLEARED, out=tmp_path / "out")
+    assert (means(answer), answer.doubts) == (means(expected), ())
+    assert "keeps something from one call to the next" in answer.notices[0]
+    resumed = in_file(NEVER_CLEARED, out=tmp_path / "out")
+    assert (resumed, resumed.reused) == (answer, answer.observations)
+
+
+def test_in_a_notebook_such_a_list_is_cured_while_it_is_empty_and_doubted_once_it_is_not():
+    space = notebook(NEVER_CLEARED)
+    for _ in range(2):
+        answer = in_memory(space["f"])
+        assert (means(answer), answer.doubts) == (means(in_memory(plain)), ())
+    space["WAITS"].extend([3.0] * 50)
+    assert "carries_state" in in_memory(space["f"]).doubt_codes
+
+
+@pytest.mark.parametrize(
+    ("noise", "options", "code"),
+    [
+        ("rng.normal() + OWN.normal()", {}, "carries_state"),
+        ("OWN.normal()", {"jobs": 4, "grid": "[0, 1]"}, "carries_state"),
+        ("rng.normal() + np.random.default_rng().normal()", {}, "replay_differs"),
+    ],
+)
+def test_randomness_that_the_seed_does_not_control_is_doubted(in_file, noise, options, code):
+    source = f"import numpy as np\nOWN = np.random.default_rng(42)\ndef f(rng, m):\n    return m + {noise}"
+    assert code in in_file(source, **options).doubt_codes
+
+
+def test_a_model_that_takes_no_seed_or_says_that_it_is_not_repeatable_gets_a_notice(in_file):
+    source = "import os\ndef f(rng, m):\n    return {} m + os.urandom(1)[0] / 256"
+    for answer in (in_file(source.format("")), in_file(source.format("rng.random() +"), more="repeatable: false")):
+        assert "the seed does not control it" in answer.notices[0]
+        assert "replay_differs" not in answer.doubt_codes
+
+
+def test_rounding_and_a_measure_that_is_not_compared_may_differ(in_file):
+    source = """
+        import os, time
+        def f(rng, m):
+            return {"wait": rng.normal(m) * (1 + 1e-9 * os.urandom(1)[0]), "clock": time.time()}
     """
-    space = model_of(source)
-    assert systems(space["f"], procedure="kn") == systems(lambda rng, m: space["f"](rng, m, []), procedure="kn")
+    answer = in_file(source, measure="wait")
+    assert (answer.notices, answer.doubts) == ((), ())
 
 
-def test_a_key_that_one_system_adds_is_not_seen_by_another():
-    space = model_of("""
-        P = {}
+def test_settings_that_pass_through_a_file_are_doubted(in_file, write):
+    write("staff.txt", "0")
+    source = """
+        from pathlib import Path
         def f(rng, m):
-            if m:
-                P["extra"] = m
-            return P.get("extra", 0) + rng.normal()
-    """)
-    assert systems(space["f"]) == systems(lambda rng, m: m + rng.normal())
+            most = max(m, int(Path("staff.txt").read_text()))
+            Path("staff.txt").write_text(str(most))
+            return rng.normal(most)
+    """
+    assert "staff.txt" in in_file(source).doubts[0]
 
 
-@pytest.mark.parametrize("entries", [1, 50_000])
-def test_a_log_keeps_every_entry_a_count_adds_up_and_a_setting_is_put_back(entries):
-    space = model_of(f"""
-        LOG, CALLS, P = ["start"], [0], [7]
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_objects_that_cannot_be_pickled_still_work_and_keep_their_place(start_method, write, jobs):
+    lock, database = threading.Lock(), sqlite3.connect(":memory:")
+
+    def model(rng, m):
+        with lock:
+            return rng.normal(database.execute("select ?", [m]).fetchone()[0])
+
+    answer = in_memory(model, jobs=jobs)
+    database.close()
+    assert (means(answer), answer.doubts) == (means(in_memory(plain)), ())
+    with write("trace.txt", "1\n" * 30 + "end").open("rb", buffering=0) as trace:
+        in_memory(lambda rng, m: float(trace.readline()))
+        assert trace.read() == b"end"
+
+
+def test_each_call_gets_its_own_copy_of_a_table_among_its_arguments():
+    def model(rng, m, demand):
+        demand["rate"] += m
+        return rng.normal(demand["rate"].sum())
+
+    entry = {"python": model, "args": {"demand": pd.DataFrame({"rate": [0.0]})}, "grid": {"m": [1, 0, 2]}}
+    answer = rsbench.select({"s": entry}, goal="min", delta=0.5, budget=30)
+    assert (means(answer), answer.notices) == (means(in_memory(plain)), ())
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ("ctypes.string_at(0)", r"crashed its process \(SIGSEGV\)"),
+        ("ctypes.CDLL(None).exit(0)", "ended its process, with status 0"),
+        ("ctypes.PyDLL(None).sigblock(-1), ctypes.PyDLL(None).sleep(600)", "no result within its `timeout`"),
+    ],
+)
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_crash_an_exit_or_a_hang_names_the_system_and_the_seed(in_file, fault, message, jobs):
+    seeds = []
+    rsbench.select(
+        {"s": {"python": lambda seed, m: seeds.append(seed) or m, "args": {"seed": "{seed}"}, "grid": {"m": [0, 1]}}},
+        goal="min",
+    )
+    bad = list(dict.fromkeys(seeds))[6]
+    source = (
+        f"import ctypes\ndef f(seed, m):\n    if seed == {bad} and m == 2:\n        {fault}\n    return m + seed % 7"
+    )
+    with pytest.raises(rsbench.SimulatorError, match=f"system 's m=2', replication 7, seed {bad}: .*{message}"):
+        in_file(source, more="args: {seed: '{seed}'}, timeout: 0.5", jobs=jobs)
+
+
+def test_a_crash_in_a_run_or_in_loading_is_an_error(in_file):
+    with pytest.raises(rsbench.SimulatorError, match=r"system 's m=1', observation 1: it ended its process"):
+        in_file("import os\ndef f(rng, m):\n    yield os._exit(0)", budget=None)
+    with pytest.raises(rsbench.SimulatorError, match=r"system 's m=1', while its model was loaded: it ended"):
+        in_file("import os\nos._exit(0)")
+
+
+@posix_only
+def test_a_model_may_print_fork_and_use_a_pool(in_file, capfd):
+    source = """
+        import multiprocessing, os, sys
+        os.system("echo loading")
         def f(rng, m):
-            LOG.extend([m] * {entries})
-            CALLS[0] += 1
-            P[0] = m
-            return rng.normal(m)
-    """)
-    calls = [system.observations for system in systems(space["f"])]
-    assert (space["CALLS"], space["P"]) == ([sum(calls)], [7])
-    assert [space["LOG"].count(m) for m in ("start", 1, 0, 2)] == [1, *(entries * count for count in calls)]
+            print("called")
+            if not (child := os.fork()):
+                sys.exit(0)
+            assert os.waitpid(child, 0)[1] == 0
+            with multiprocessing.get_context("fork").Pool(1) as pool:
+                return pool.apply(twice, [rng.normal(m)]) / 2
+        def twice(x):
+            return 2 * x
+    """
+    answer = in_file(source, grid="[0, 9]", budget=20)
+    printed = capfd.readouterr()
+    assert (answer.best, printed.out, printed.err.split()) == ("s m=0", "", ["loading", *["called"] * 20])
 
 
-def test_what_is_appended_between_turns_is_not_lost():
-    shared = SharedSequence(log := [])
-    for system in "abab":
-        shared.enter(system)
-        log.append(system)
-        shared.leave(system)
-        log.append("outside")
-    shared.close()
-    assert sorted(log) == [*"aabb", *["outside"] * 4]
+def test_calls_that_would_meet_in_a_file_run_one_at_a_time(in_file):
+    source = """
+        import time
+        from pathlib import Path
+        def f(rng, m):
+            Path("result.txt").write_text(repr(rng.normal(m)))
+            time.sleep(0.003)
+            return float(Path("result.txt").read_text())
+    """
+    answer = in_file(source, jobs=3)
+    assert means(answer) == means(in_memory(plain))
+    assert "writes result.txt, so calls ran one at a time" in answer.notices[0]
 
 
-def test_tables_of_data_are_not_searched_to_their_end_and_hide_no_setting():
-    space = model_of("""
-        TABLES = [[[0.0] for _ in range(300)] for _ in range(300)]
-        P = {"service": {"mean": 0}}
-        def f(rng): ...
-    """)
-    holders, sequences = places_of(space["f"])
-    assert any(holder is space["P"]["service"] for holder in holders)
-    assert len(sequences) < 4000
+SPAWNING = """
+import multiprocessing, rsbench
+from rsbench.workers.forking import can_fork
+multiprocessing.set_start_method("spawn")
+print(can_fork(), rsbench.select([lambda rng: rng.normal(9), lambda rng: rng.normal()], goal="min", jobs=2).best)
+"""
+
+
+def test_the_start_method_of_multiprocessing_is_followed_and_a_script_needs_no_guard(write):
+    assert subprocess.check_output([sys.executable, write("script.py", SPAWNING)], text=True) == "False 1\n"
+
+
+@pytest.mark.parametrize("source", [RUN, NEVER_CLEARED])
+def test_an_experiment_keeps_such_systems_apart_too(write, source):
+    path = write("leaky.py", textwrap.dedent(source))
+    systems = [{"python": f"{path}:f", "args": {"m": m}, "true_mean": m} for m in (0, 10)]
+    rows = replicate({"delta": 1, "systems": systems}, {"name": "kn", "n0": 5}, 2)
+    assert np.array_equal(rows[["choice", "observations"]], [[1, 10], [1, 10]])

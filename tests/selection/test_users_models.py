@@ -1,6 +1,7 @@
 """Models as people write them: with globals, data files, connections, units and long calls."""
 
 import datetime
+import functools
 import pickle
 import resource
 import sqlite3
@@ -88,6 +89,11 @@ for SIGN in (1, -1):
     print(rsbench.run(config, jobs=2).chosen[0], end=" ")
     print(rsbench.select(config["problems"][0]["systems"], goal="min", delta=1, procedure="kn").best)
 """
+
+
+def test_numbers_that_run_together_have_different_hashes():
+    values = [(1, 12), (11, 2), ((1,), 12), ((1, 12),), ("1", 12), (b"1", 12)]
+    assert len({object_digest(functools.partial(max, *own)) for own in values}) == len(values)
 
 
 def test_a_model_in_a_notebook_runs_on_workers_and_an_edit_is_noticed(tmp_path):
