@@ -1,12 +1,13 @@
 """What a check may look at."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from rsbench.arrays import Floats, Ints
+from rsbench.doubts.model_facts import ModelFacts
 from rsbench.doubts.peers import Peers
 from rsbench.doubts.relevance import is_hopeless
 from rsbench.procedures.base import Outcome, Procedure, Task
@@ -41,6 +42,8 @@ class Case:
         How each file or array was understood.
     row_lengths : sequence of int
         For each generator, the size of the tuples that it yields if they are small and all alike; otherwise 0.
+    models : ModelFacts
+        What replaying the live models has shown.
     """
 
     name: str
@@ -54,6 +57,7 @@ class Case:
     finished: bool = True
     readings: Sequence[Reading] = ()
     row_lengths: Sequence[int] = ()
+    models: ModelFacts = field(default_factory=ModelFacts)
 
     def quoted(self, system: int) -> str:
         """A system's name, for a message."""

@@ -49,6 +49,9 @@ READING_CHECKS: tuple[OfAll, ...] = (
 CHECKS: tuple[OfAll | OfEach, ...] = (
     *READING_CHECKS,
     OfAll("final_values", tables.final_values),
+    OfAll("replay_differs", models.replay_differs),
+    OfAll("carries_state", models.carries_state),
+    OfAll("missing_values", models.missing_values),
     OfAll("too_few_values", variation.too_few_values),
     OfAll("rows_of_measures", models.rows_of_measures),
     OfAll("same_output", repetition.same_output),

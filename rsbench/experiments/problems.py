@@ -1,6 +1,5 @@
 """A config's problems: k systems from a process and a configuration, or systems listed one by one."""
 
-import contextlib
 import itertools
 import json
 import math
@@ -12,15 +11,14 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from rsbench import limits, procedures
+from rsbench.experiments.models import settled
 from rsbench.inputs.parameters import Count, Delta, Goal, Number, Parameters, Share, is_percentage, spelled
 from rsbench.inputs.sections import Section
 from rsbench.inputs.sweeps import expand, require_few, swept_keys
 from rsbench.processes.models import PROCESS_KEYS, Process, find_process
-from rsbench.simulators.entries import may_return_replications, read_system, tried
+from rsbench.simulators.entries import read_system
 from rsbench.simulators.grids import system_entries
-from rsbench.simulators.isolation import SharedState
-from rsbench.simulators.measures import chosen_measure
-from rsbench.simulators.system import BuiltIn, Program, PythonModel, Simulator, System
+from rsbench.simulators.system import BuiltIn, Program, PythonModel, System
 
 _Configuration = Literal["LFC", "SC", "MDM"]
 _SYSTEM_LISTS = ("command", "files")
@@ -150,35 +148,17 @@ def _listed_systems(section: Section, folder: Path) -> Iterator[tuple[str, tuple
     for entry in entries.values():  # counted before any is built
         for key in swept_keys(entry, _SYSTEM_LISTS):
             require_few(count := count * len(entry[key]), entry, key)
-    for name, entry in entries.items():
-        keys = swept_keys(entry, _SYSTEM_LISTS)
-        choices.append(
-            [
-                (
-                    " ".join(f"{name}.{key}={one[key]}" for key in keys),
-                    _settled(read_system(one, name, folder), section),
-                )
-                for one in expand(entry, _SYSTEM_LISTS)
-            ]
-        )
+    variants = {
+        name: [(one, read_system(one, name, folder)) for one in expand(entry, _SYSTEM_LISTS)]
+        for name, entry in entries.items()
+    }
+    known = iter(settled([system for own in variants.values() for _, system in own], section))
+    for name, own in variants.items():
+        keys = swept_keys(entries[name], _SYSTEM_LISTS)
+        choices.append([(" ".join(f"{name}.{key}={one[key]}" for key in keys), next(known)) for one, _ in own])
     for combination in itertools.product(*choices):
         labels, systems = zip(*combination, strict=True)
         yield " ".join(filter(None, labels)), systems
-
-
-def _settled(system: System, problem: Section) -> System:
-    """With the problem's measure, and its kind known. A model may fail on some seeds, so a few are tried."""
-    if isinstance(system, Simulator) and not system.settings.measure and isinstance(problem.get("measure"), str):
-        system = system.changed(measure=problem["measure"])
-    for seed in range(1, 6) if may_return_replications(system) else ():
-        with contextlib.closing(SharedState()) as shared:
-            settled, result = tried(system, seed, shared)
-        if result and result.measures and isinstance(settled, Simulator):
-            with problem.blame("measure"):
-                chosen_measure(result.measures, settled.settings.measure)
-        if result is None or not result.cause:
-            return settled
-    return system
 
 
 def _problem(section: Section, goal: str, process: Process | None, listed: tuple[System, ...], swept: str) -> Problem:

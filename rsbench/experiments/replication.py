@@ -17,7 +17,7 @@ from rsbench.populations.systems import DrawnSystem, drawn_opener
 from rsbench.procedures.base import Outcome, in_users_sign
 from rsbench.sampling.seeds import Seed, key_of
 from rsbench.simulators.generators import describe_exception
-from rsbench.simulators.system import stream_opener
+from rsbench.simulators.system import Simulator, stream_opener
 from rsbench.streams.base import Streams
 from rsbench.streams.samples import Sample
 from rsbench.streams.sources import SourceStreams
@@ -111,4 +111,9 @@ def _opener(cell: Cell, fast: bool) -> Callable[[Seed], Streams]:
     if drawn := [system for system in cell.systems if isinstance(system, DrawnSystem)]:
         return drawn_opener(drawn, cell.task.crn, cell.goal)
     labels = [0] * cell.task.k if cell.task.crn else range(cell.task.k)
-    return stream_opener(cell.systems, labels, cell.goal, fast, needed=cell.task.other_measures)
+    resources = None
+    if any(isinstance(one, Simulator) and one.settings.isolation not in (None, "shared") for one in cell.systems):
+        from rsbench.experiments.models import with_hosts  # which most cells need not import
+
+        resources = with_hosts()
+    return stream_opener(cell.systems, labels, cell.goal, fast, resources, cell.task.other_measures)

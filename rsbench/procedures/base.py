@@ -201,6 +201,7 @@ class Procedure(Parameters):
     needs_cycles: ClassVar[bool] = False
     needs_delta: ClassVar[bool] = True
     compares_with_baseline: ClassVar[bool] = False  # its outcome has a `precision`
+    averages_rows: ClassVar[bool] = False  # rows that a function returns are one replication to it, and not a run
     takes_constraints: ClassVar[bool] = False
     takes_goals: ClassVar[bool] = False  # it can weigh several
     needs_goals: ClassVar[bool] = False  # it cannot do with one

@@ -23,9 +23,10 @@ from rsbench.selection.goals import with_goals
 from rsbench.selection.models import Execution
 from rsbench.selection.plan import Plan, plan_for
 from rsbench.selection.precision import refined
+from rsbench.selection.replay import proven
 from rsbench.selection.request import Request, cases_of, make_request
 from rsbench.selection.result import CaseAnswer, Selection
-from rsbench.selection.run import Run, Watcher, carry_out
+from rsbench.selection.run import Run, Watcher, carry_out, standing
 from rsbench.selection.ties import with_ties
 from rsbench.selection.views.report import python_call, report_path, write_report
 
@@ -222,12 +223,14 @@ def _selected(request: Request, watcher: Watcher, execution: Execution) -> Selec
             if execution.replay:
                 raise Replayed(models.replay(plan, execution.replay))
             notify = request.notices.append
-            run = carry_out(plan, resources, watcher, notify, partial(refined, plan, notify))
-            case = _case(request, plan, run)
+            race = partial(carry_out, plan, resources, watcher, notify, partial(refined, plan, notify))
+            run, facts = proven(race, partial(standing, plan), resources, notify)
+            case = replace(_case(request, plan, run), models=facts)
             doubts = review(case)
             if not plan.task.goals and not any(raised.doubt.decisive for raised in doubts):
                 run = with_ties(run, case, request.notices.append)
             selection = with_front(answer(request, plan, run, doubts), plan, run)
+            selection = replace(selection, reused=resources.reused)
     finally:
         for notice in dict.fromkeys(request.notices):
             warnings.warn(notice, RsbenchWarning, stacklevel=4)

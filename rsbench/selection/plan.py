@@ -19,9 +19,9 @@ from rsbench.procedures.parts.suitability import (
     require_task,
 )
 from rsbench.procedures.registry import NamedProcedure
-from rsbench.records.options import percentile_of
+from rsbench.records.options import FileOptions, percentile_of
 from rsbench.selection.goals import require_recorded_goals
-from rsbench.selection.kinds import with_kinds_known
+from rsbench.selection.kinds import skipping_missing, with_kinds_known
 from rsbench.selection.recorded import samples_of, with_common_statistic
 from rsbench.selection.request import Request, SelectSettings
 from rsbench.simulators.replications import Resources
@@ -79,7 +79,9 @@ def plan_for(request: Request, resources: Resources) -> Plan:
     request.reader.compare(
         settings.statistic, settings.measure, overriding="measure" in request.overrides, others=others
     )
-    systems = with_kinds_known(request.read_systems(), settings.seed, shares_seeds(settings, choice), resources)
+    systems = skipping_missing(request.read_systems(), FileOptions.read(request.reader.options).missing)
+    crn, as_runs = shares_seeds(settings, choice), _reads_rows_as_a_run(settings, choice)
+    systems = with_kinds_known(systems, settings.seed, crn, resources, as_runs, request.notices.append)
     settings = with_common_statistic(settings, systems)
     samples = samples_of(systems, settings.goal)
 
@@ -140,6 +142,11 @@ def shares_seeds(settings: SelectSettings, choice: Choice | None) -> bool:
     if settings.crn is not None:
         return settings.crn
     return not (choice.procedure.against_crn if choice else percentile_of(settings.statistic))
+
+
+def _reads_rows_as_a_run(settings: SelectSettings, choice: Choice | None) -> bool:
+    """A list that a function returns is one replication, unless a percentile or a named procedure wants its rows."""
+    return bool(percentile_of(settings.statistic)) or (choice is not None and not choice.procedure.averages_rows)
 
 
 def make_plan(

@@ -18,6 +18,7 @@ from rsbench.sampling.seeds import Seed, key_of
 from rsbench.selection import kinds, models, recorded
 from rsbench.selection.pace import warning_if_slow
 from rsbench.selection.plan import Plan
+from rsbench.selection.replay import Standing
 from rsbench.simulators.generators import describe_exception
 from rsbench.simulators.measures import chosen_measure
 from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
@@ -92,7 +93,7 @@ def carry_out(
     refine
         May read more after the procedure has ended, while the streams are still open.
     """
-    if (resources.compute or resources.store) and not any(system.per_replication for system in plan.systems):
+    if models.has_workers_or_store(resources) and not any(system.per_replication for system in plan.systems):
         notify("jobs, scheduler and out apply to replication models, and there is none here")
     if plan.looks_once:
         return refine(_on_whole_samples(plan), None)
@@ -108,6 +109,16 @@ def carry_out(
                     "the systems must still be independent of each other"
                 )
     return run
+
+
+def standing(plan: Plan, run: Run) -> Standing:
+    """The chosen systems first, and then the others by how long they lasted and by their means."""
+    if run.ending == "interrupted":
+        return Standing([])
+    chosen = run.outcome.front or (run.outcome.best,)
+    means, counts = plan.sign * np.asarray(run.outcome.means), [usage.count for usage in run.usages]
+    order = sorted(range(len(counts)), key=lambda one: (one not in chosen, -counts[one], means[one]))
+    return Standing([run.samples[system].name for system in order], len(chosen))
 
 
 def _on_whole_samples(plan: Plan) -> Run:
@@ -205,7 +216,7 @@ def _cut_short(plan: Plan, streams: SourceStreams, shortage: OutOfData | None) -
         if needed and not stopped and source.length is not None:
             lacking = max(0, needed[system] - source.length)
         if isinstance(source, ReplicationSource) and not stopped:  # with those that have finished since the last look
-            values = [source.value(number) for number, result in source.results.items() if not result.failure]
+            values = [source.value(number) for number in source.sound_numbers()]
             count = len(values)
             means[system] = math.fsum(values) / count if count else math.nan
         usages.append(Usage(count, count, stopped, lacking))

@@ -160,7 +160,9 @@ def test_one_worker_does_all_the_work_and_a_chunk_that_kills_it_is_named(fatal, 
         worker = remote.add_worker()
         error = cli("run", fatal, "--scheduler", remote.address, status=1).stderr
     assert re.search(r"Error: every worker has died.* of cell \w+ \(fatal, kn\)", error)
-    assert set((tmp_path / "pids").read_text().split()) == {str(worker.pid)}
+    callers = set((tmp_path / "pids").read_text().split())  # among them scratch processes, which tried the model
+    assert str(worker.pid) in callers
+    assert str(os.getpid()) not in callers
     assert logging.getLogger("distributed").level == level
 
 

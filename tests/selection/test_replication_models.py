@@ -12,7 +12,7 @@ import pytest
 
 import rsbench
 from rsbench.stats.anytime import anytime_quantile
-from rsbench.workers.pool import Pool
+from rsbench.workers.hosts import Hosts
 from tests.helpers import replicate, z_against
 
 
@@ -209,16 +209,17 @@ def test_an_experiment_scores_replication_models_under_constraints():
 
 
 def test_each_look_goes_to_the_workers_as_one_batch(monkeypatch):
-    batches, compute = [], Pool.compute
+    batches, compute = [], Hosts.compute
 
-    def noted(self, works, describe):
-        batches.extend([{work.args[0].name for work in works}] * bool(works))
-        return compute(self, works, describe)
+    def noted(self, pieces, deliver, slots, *more, **options):
+        if slots > 1 and not options:
+            batches.append({piece.recipe.name for piece in pieces})
+        return compute(self, pieces, deliver, slots, *more, **options)
 
-    monkeypatch.setattr(Pool, "compute", noted)
+    monkeypatch.setattr(Hosts, "compute", noted)
     select([model(0), model(0.01), model(0.02)], crn=False, budget=60, jobs=2)
     assert len(batches) > 3
-    assert all(names == {"0", "1", "2"} for names in batches)
+    assert all(names == {"0", "1", "2"} for names in batches[1:])  # the first lacks the trial call
 
 
 @pytest.mark.parametrize(

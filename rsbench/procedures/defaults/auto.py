@@ -18,6 +18,7 @@ class Auto(Procedure):
     """Needs only the goal, δ and the confidence. The default for your own simulators."""
 
     name = "auto"
+    averages_rows = True
     basis = EMPIRICAL
     against_crn = ""
     takes_constraints = True

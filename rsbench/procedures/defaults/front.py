@@ -43,6 +43,7 @@ class Front(Procedure):
     """Gives the designs worth choosing from under several goals. The default wherever there is more than one."""
 
     name = "front"
+    averages_rows = True
     basis = EMPIRICAL
     needs_delta = False
     against_crn = ""
