@@ -99,12 +99,16 @@ def _require_measures(name: str, measures: Measures, wanted: str | None, plan: P
 
 
 def replay(plan: Plan, address: str) -> Measures:
-    """One replication, computed here. A failure keeps its cause, since the user is debugging."""
-    name, _, number = address.rpartition(":")
+    """One replication, computed here. A failure keeps its cause, since the user is debugging.
+
+    The `address` is SYSTEM:N, or SYSTEM:R.N for a replication of a further run, such as a round of a search.
+    """
+    name, _, place = address.rpartition(":")
+    run, _, number = place.rpartition(".")
     system = next((one for one in plan.systems if one.name == name and one.per_replication), None)
-    if not isinstance(system, Simulator) or not number.isdecimal() or not int(number):
+    if not isinstance(system, Simulator) or not (number.isdecimal() and int(number) and (run or "0").isdecimal()):
         raise InputError(f"--replay: {address}: expected SYSTEM:N, with a replication model's name and N from 1")
-    seed_of = partial(Seed(key_of(plan.settings.seed)).of_replication, label(name, plan.task.crn))
+    seed_of = partial(Seed(key_of(plan.settings.seed), run=int(run or 0)).of_replication, label(name, plan.task.crn))
     with contextlib.suppress(OSError, ValueError, AttributeError):  # standard error may not be a file
         faulthandler.enable()  # so that a crash shows its line
     needed = plan.task.other_measures

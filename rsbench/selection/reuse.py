@@ -82,9 +82,7 @@ class Reuse:
         for model, source in unsettled.items():
             self._by_model[model] = candidates.get(source) or self._new_edition(model)
             self._note_ownership(self._by_model[model])
-        for source, model in models.items():
-            edition = self._by_recipe[source.recipe] = self._by_model[model]
-            self._listed[source.name, edition.key] = source
+        self._by_recipe |= {source.recipe: self._by_model[model] for source, model in models.items()}
 
     def _editions(self, model: str) -> dict[str, _Edition]:
         editions: dict[str, _Edition] = {}
@@ -198,7 +196,10 @@ class Reuse:
     def _edition(self, source: ReplicationSource) -> _Edition:
         if source.recipe not in self._by_recipe:
             self.admit([source])
-        return self._by_recipe[source.recipe]
+        edition = self._by_recipe[source.recipe]
+        if source.is_listed:
+            self._listed[source.name, edition.key] = source
+        return edition
 
     def find(self, source: ReplicationSource, seed: int) -> Result | None:
         edition = self._edition(source)

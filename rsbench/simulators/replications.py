@@ -92,6 +92,8 @@ class ReplicationSource(Source):
         The other measures that every replication must have.
     skipped : set of int
         The replications that are passed over because they have no value.
+    is_listed : bool
+        Whether its stored replications belong in the table for people, which holds only a selection's first run.
     """
 
     def __init__(
@@ -108,6 +110,7 @@ class ReplicationSource(Source):
         self.needed: Sequence[str] = ()
         self.results: dict[int, Result] = {}
         self.skipped: set[int] = set()
+        self.is_listed = True
         self._next = 0
         resources.opened[self.name] = self
 
@@ -232,8 +235,9 @@ def fetch(wanted: Iterable[tuple[ReplicationSource, int]], resources: Resources,
     if not wanted:
         return
     groups, pieces = _grouped(wanted, resources), []
+    ahead = ahead and resources.runner.is_crowded(len({source for source, _ in groups}))
     for source, numbers in groups:
-        spare = min(2 * numbers[0], _MOST_SPARE) if ahead and resources.runner.is_crowded else 0
+        spare = min(2 * numbers[0], _MOST_SPARE) if ahead else 0
         seeds = [source.seed_of(number) for number in [*numbers, *range(numbers[-1] + 1, numbers[-1] + 1 + spare)]]
         pieces.append(Piece(source.recipe, seeds[: len(numbers)], source.needed, seeds[len(numbers) :]))
 

@@ -40,9 +40,8 @@ class Runner:
         """How many replications can be computed at once."""
         return 1
 
-    @property
-    def is_crowded(self) -> bool:
-        """Whether there are so many systems that each return to one costs a new process."""
+    def is_crowded(self, systems: int) -> bool:
+        """Whether so many systems are too many to keep alive, so that each return to one costs a new process."""
         return False
 
     def meet(self, recipes: Sequence[Recipe]) -> None:

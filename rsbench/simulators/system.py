@@ -170,7 +170,9 @@ class Simulator(UserSystem):
         if self.per_replication:
             warmup = 0 if self.returns_rows else self.settings.warmup
             seed_of = partial(seed.of_replication, label)
-            return ReplicationSource(self, seed_of, self.settings.measure, resources, warmup)
+            model = ReplicationSource(self, seed_of, self.settings.measure, resources, warmup)
+            model.is_listed = seed.run == 0
+            return model
         source = resources.opened[self.name] = self.open_run(label, seed, resources)
         source.origin = self, label, seed
         return source

@@ -72,8 +72,9 @@ class Hosts:
         self._run_numbers = itertools.count()
 
     @property
-    def is_crowded(self) -> bool:
-        return len(self._numbers) > (MOST_FORKED if self.origins.forks else MOST_SPAWNED)
+    def most(self) -> int:
+        """How many hosts are kept alive."""
+        return MOST_FORKED if self.origins.forks else MOST_SPAWNED
 
     def number(self, recipe: Recipe) -> int:
         return self._numbers.setdefault(recipe, len(self._numbers))

@@ -77,9 +77,8 @@ class Placement(Runner):
             return 1
         return self._cluster.slots() if self._cluster else self._jobs
 
-    @property
-    def is_crowded(self) -> bool:
-        return self.hosts.is_crowded
+    def is_crowded(self, systems: int) -> bool:
+        return systems > self.hosts.most and (self.is_parallel or not self.was_shared)
 
     def level_of(self, recipe: Recipe) -> Isolation:
         if recipe.isolation == "shared" and not recipe.repeatable:  # no replay can show that it needs more
