@@ -74,6 +74,13 @@ def test_constraints_are_judged_from_the_other_measures(limit):
     assert cheapest([9, 9, 8, 8]).status == "infeasible"
 
 
+def test_a_skewed_measure_that_meets_its_limit_is_seldom_said_to_break_it():
+    costs, limit = np.repeat(np.arange(5.0)[:, None], 10, axis=1), Limit("output", -1, np.exp(0.5), 0)
+    records = np.random.default_rng(3).lognormal(size=(200, 5, 10))
+    kept = [judge(costs, limits=(limit,), output=rows).could_be_best[0] for rows in records]
+    assert z_against(np.array(kept), 0.975) > -2
+
+
 def test_a_limit_on_a_measure_that_the_record_lacks_is_named():
     with pytest.raises(InputError, match="system '0' has no measure 'cost'; its others are: wait"):
         judge(np.eye(3), limits=(Limit("cost", 1, 1, 0),), wait=np.eye(3))

@@ -86,7 +86,7 @@ class WholeRecord(Procedure):
             return _without_errors(samples)
         evidence, warmups = settled(samples)
         means = np.array([one.estimate for one in evidence])
-        verdicts, growth_for_limits = _judge_limits(evidence, task)
+        verdicts, growth_for_limits = _judge_limits(evidence, np.argsort(sign * means), task)
         order = np.lexsort((sign * means, -verdicts))  # the feasible first, and among them the best
         comparisons = comparisons_of(evidence, order)
         own = comparisons.own((1 - task.confidence) / 2)
@@ -150,12 +150,12 @@ def settled(samples: Sequence[Sample]) -> tuple[list[Evidence], Ints]:
     return [Evidence(sample.after(count)) for sample, count in zip(samples, warmups.tolist(), strict=True)], warmups
 
 
-def _judge_limits(evidence: Sequence[Evidence], task: Task) -> tuple[Ints, Floats]:
+def _judge_limits(evidence: Sequence[Evidence], leaders: Ints, task: Task) -> tuple[Ints, Floats]:
     """Each system's verdict on all the limits, and by how much its data must be multiplied to get one."""
     verdicts, growth = np.full(task.k, MET), np.zeros(task.k)
     for limit in task.limits:
         measures = [Evidence(_of_measure(one.sample, limit.measure)) for one in evidence]
-        bounds = comparisons_of(measures, np.arange(1)).own(feasibility.tails(task)[1])
+        bounds = comparisons_of(measures, leaders).own(feasibility.tails(task)[1])
         verdicts = np.minimum(verdicts, feasibility.verdicts_on(limit, bounds))
         growth = np.maximum(growth, feasibility.growth_needed(limit, bounds))
     return verdicts, growth

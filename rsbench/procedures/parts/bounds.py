@@ -1,9 +1,10 @@
 """Confidence bounds from independent replications: on a mean, and on the difference of two means.
 
-They are Student's t bounds, exact for normal replications, with two allowances for others.
+They are Student's t bounds, with two allowances for replications that are not normal.
 
 - A sample that has missed its share of a long tail looks both better and quieter than it is. So a bound is widened on
-  the side of a tail, if the skewness is more than chance would give.
+  the side of a tail. In a difference of like systems, whose tails largely cancel, that is done only for more
+  skewness than chance would give.
 - A sample in which most values are the same may be one of rare events, and has not shown its variance. It is taken to
   have had one more event.
 
@@ -75,7 +76,9 @@ class Moments(NamedTuple):
         return np.asarray(np.sqrt((self.variances + self.events**2 / (self.size - 1)) / self.size))
 
 
-def mean_bounds(rows: Floats, tail: float, *, anytime: bool = False, event: Floats | float = 0.0) -> Bounds:
+def mean_bounds(
+    rows: Floats, tail: float, *, anytime: bool = False, event: Floats | float = 0.0, skewness: float = 0.0
+) -> Bounds:
     """Bounds on the mean of each row.
 
     Parameters
@@ -89,19 +92,25 @@ def mean_bounds(rows: Floats, tail: float, *, anytime: bool = False, event: Floa
     event : float or ndarray
         In a row whose values are mostly equal, an unseen one may lie as far from them as any that has been seen, or
         this far if that is more. The range of the measure is a good choice. With 0, a constant is taken to be fixed.
+    skewness : float
+        That of one replication, where more data than these show that the systems have one. See `shared_skewness`.
     """
     own = Moments.of(rows, event)
     margins = _margins(own, tail, anytime)
-    below, above = _widening(own, -special.ndtri(tail))
+    below, above = _widening(own, proof=0.0)  # nothing cancels the tail of a single mean
+    shared = _extra_margin(abs(skewness) / math.sqrt(own.size), own.size)
+    below, above = np.maximum(below, shared * (skewness < 0)), np.maximum(above, shared * (skewness > 0))
     return Bounds(own.means, own.means - margins * (1 + below), own.means + margins * (1 + above))
 
 
-def bounds_on_each(samples: Sequence[Floats], tail: float, *, anytime: bool, events: Floats) -> Bounds:
+def bounds_on_each(
+    samples: Sequence[Floats], tail: float, *, anytime: bool, events: Floats, skewness: float = 0.0
+) -> Bounds:
     """As `mean_bounds`, for samples of any lengths."""
     found = np.zeros((3, len(samples)))
     for _, places in by_count(np.arange(len(samples)), np.array([len(sample) for sample in samples])):
         rows = np.array([samples[place] for place in places.tolist()])
-        found[:, places] = mean_bounds(rows, tail, anytime=anytime, event=events[places])
+        found[:, places] = mean_bounds(rows, tail, anytime=anytime, event=events[places], skewness=skewness)
     return Bounds(*found)
 
 
@@ -127,8 +136,6 @@ def difference_bounds(
     reference : ndarray
         One system's replications, of which the first pair with the rows. If its later ones are far wilder, the pairs
         have not shown what it can do, and the bounds are wider.
-    skewness : float
-        That of one replication, where more data than these show that the systems have one. See `shared_skewness`.
 
     The other parameters are those of `mean_bounds`.
     """

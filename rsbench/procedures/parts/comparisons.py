@@ -107,7 +107,7 @@ class ReplicationComparisons(Comparisons):
         return np.array([self.values[system] for system in systems.tolist()])
 
     def own(self, tail: float) -> Bounds:
-        return bounds_on_each(self.values, tail, anytime=False, events=self._events)
+        return bounds_on_each(self.values, tail, anytime=False, events=self._events, skewness=self.skewness)
 
     def against(self, other: int, systems: Ints, tail: float) -> Bounds:
         found = np.zeros((3, len(systems)))
