@@ -237,7 +237,7 @@ def fetch(wanted: Iterable[tuple[ReplicationSource, int]], resources: Resources,
     groups, pieces = _grouped(wanted, resources), []
     ahead = ahead and resources.runner.is_crowded(len({source for source, _ in groups}))
     for source, numbers in groups:
-        spare = min(2 * numbers[0], _MOST_SPARE) if ahead else 0
+        spare = min(2 * numbers[-1] + 2, _MOST_SPARE) if ahead else 0
         seeds = [source.seed_of(number) for number in [*numbers, *range(numbers[-1] + 1, numbers[-1] + 1 + spare)]]
         pieces.append(Piece(source.recipe, seeds[: len(numbers)], source.needed, seeds[len(numbers) :]))
 

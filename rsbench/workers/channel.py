@@ -9,6 +9,7 @@ from collections import deque
 from typing import Any
 
 _LENGTH = struct.Struct("<Q")
+_CHUNK = 1 << 16
 _open: "weakref.WeakSet[Channel]" = weakref.WeakSet()
 
 
@@ -20,20 +21,29 @@ class Channel:
         end.set_inheritable(False)
         self.socket = end
         self.messages: deque[Any] = deque()
+        self.descriptors: deque[int] | None = None  # set it, to take those that come with messages
         self._unread = bytearray()
         _open.add(self)
 
     def fileno(self) -> int:
         return self.socket.fileno()
 
-    def send(self, *message: Any) -> None:
+    def send(self, *message: Any, descriptor: int | None = None) -> None:
         content = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-        self.socket.sendall(_LENGTH.pack(len(content)) + content)
+        content = _LENGTH.pack(len(content)) + content
+        if descriptor is not None:
+            content = content[socket.send_fds(self.socket, [content], [descriptor]) :]
+        if content:
+            self.socket.sendall(content)
 
     def fill(self) -> None:
         """Wait for some bytes, and add to `messages` any that they complete. EOFError if the other end has gone."""
         try:
-            chunk = self.socket.recv(1 << 16)
+            if self.descriptors is None:
+                chunk = self.socket.recv(_CHUNK)
+            else:
+                chunk, descriptors, *_ = socket.recv_fds(self.socket, _CHUNK, 1)
+                self.descriptors += descriptors
         except ConnectionError:
             chunk = b""
         if not chunk:

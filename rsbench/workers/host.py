@@ -16,6 +16,7 @@ import sys
 import threading
 import time
 import traceback
+from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -167,11 +168,13 @@ class _Server:
         except Exception:  # a fork will meet it again, and report it
             pass
         _flush()
+        self.channel.descriptors = deque()
         self.channel.send("prepared", forking.belongings() == before)
 
     def fork(self) -> None:
-        self.channel.send("ready")
-        (descriptor,) = socket.recv_fds(self.channel.socket, 1, 1)[1]
+        """The new host's channel comes with the job."""
+        assert self.channel.descriptors
+        descriptor = self.channel.descriptors.popleft()
         self._reap()
 
         def serve() -> None:
@@ -240,7 +243,9 @@ def _end_background_children() -> None:
 def serve_as_snapshot(end: socket.socket, held: dict[int, Any]) -> None:
     """In a fork of the caller, be a template of it as it is now."""
     forking.leave_the_caller_alone(keep=end.fileno())
-    _Server(Channel(end), held).serve()
+    channel = Channel(end)
+    channel.descriptors = deque()
+    _Server(channel, held).serve()
     os._exit(0)
 
 

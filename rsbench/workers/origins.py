@@ -27,6 +27,7 @@ from rsbench.workers.channel import Channel
 from rsbench.workers.host import GRACE_SECONDS, Parcel, serve_as_snapshot
 
 LOOK_SECONDS = 0.5  # between looks at whether a silent host still lives
+_FEW_FORKS = 10
 _START = (
     "import sys; descriptor, *sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
     "from rsbench.workers.host import main; main(int(descriptor))"
@@ -199,6 +200,12 @@ class Template(Origin):
     is_cheap = True
     _template: Host
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._forks = 0
+        self._ordered: Channel | None = None  # to a host that has been asked for, and not yet handed out
+        self._answers: dict[str, Any] = {}
+
     def prepare(self, recipe: Recipe, patience: float | None) -> bool:
         """False if the loaded model cannot be forked safely."""
         parcel = self.pack({0: recipe})
@@ -211,28 +218,44 @@ class Template(Origin):
             raise
 
     def start(self) -> Host:
-        ours, theirs = _pair()
+        """Once hosts are in demand, the next is forked while this one works."""
         try:
-            with theirs:
-                self._template.send("fork")
-                self._template.receive()
-                socket.send_fds(self._template.channel.socket, [b"."], [theirs.fileno()])
-            pid = self._template.receive()[1]
-        except (Lost, OSError, ValueError):
+            channel = self._ordered or self._order()
+            self._ordered, pid = None, self._answer("forked")
+            self._forks += 1
+            if self._forks > _FEW_FORKS:
+                self._ordered = self._order()
+        except (OSError, EOFError):
             raise RsbenchError("the process that starts the models has died; what had finished is kept") from None
-        return Host(Channel(ours), pid, partial(self._status, pid), self)
+        return Host(channel, pid, partial(self._status, pid), self)
+
+    def _order(self) -> Channel:
+        ours, theirs = _pair()
+        channel = Channel(ours)
+        with theirs:
+            self._template.channel.send("fork", descriptor=theirs.fileno())
+        return channel
+
+    def _answer(self, kind: str) -> Any:
+        while kind not in self._answers:
+            self._answers.update([self._template.channel.receive()])
+        return self._answers.pop(kind)
 
     def _status(self, pid: int) -> int | None:
         with contextlib.suppress(OSError, EOFError):
             self._template.channel.send("status", pid)
-            while (message := self._template.channel.receive())[0] != "status":
-                pass  # an answer that Ctrl-C left unread
-            return message[1]  # type: ignore[no-any-return]
+            status: int | None = self._answer("status")
+            return status
         return None
 
-    def close(self) -> None:
+    def _retire(self) -> None:
+        if self._ordered:
+            self._ordered.close()
         if hasattr(self, "_template"):
             self._template.retire()
+
+    def close(self) -> None:
+        self._retire()
         super().close()
 
 
@@ -256,7 +279,7 @@ class Snapshot(Template):
         self.is_risky = forking.foreign_threads() > 0
 
     def close(self) -> None:
-        self._template.retire()
+        self._retire()
         with contextlib.suppress(ChildProcessError):
             os.waitpid(self._pid, 0)
 
