@@ -26,7 +26,7 @@ def from_procedure(case: Case) -> Iterator[Doubt]:
 
 def autocorrelation(case: Case) -> Iterator[Doubt]:
     """In the batches that are taken to be independent or, since there may be few of those, in their quarters."""
-    if not case.stretches or not case.procedure.basis or case.task.independent:
+    if not case.stretches or case.task.independent:
         return
     longest = max(case.stretches)
     in_batches = _correlation(case, case.stretches, parts=1, harmless=0.0)

@@ -141,7 +141,7 @@ class Case:
     @cached_property
     def examined(self) -> list[int]:
         """The systems whose own data are checked: those in which a fault could change the answer."""
-        if not self.evidence and not self.procedure.basis:
+        if not (self.evidence or self.procedure.basis or self.stretches):
             return []
         means = (self.whole or self.outcome).means
         best = self.outcome.best

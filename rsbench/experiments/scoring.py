@@ -20,6 +20,7 @@ class Scorer:
     def __init__(self, cell: Cell, procedure: Procedure) -> None:
         self._selects = procedure.selects
         self._reviewed = cell.review
+        self._promises = bool(procedure.basis)
         self._true_means = np.array([system.true_mean for system in cell.systems], np.float64)
         sign = 1 if cell.goal == "min" else -1
         oriented = sign * self._true_means
@@ -54,7 +55,7 @@ class Scorer:
             scores["joint"] = scores["coverage"] * good
         if outcome.could_be_best is not None or self._reviewed:
             decided = outcome.status in ("selected", "infeasible") and not outcome.doubts
-            scores |= {"decided": int(decided), "promise_kept": int(good or not decided)}
+            scores |= {"decided": int(decided), "promise_kept": int(good or not decided or not self._promises)}
         if outcome.could_be_best is not None:
             kept = (outcome.could_be_best & self._is_best).any() or not self._must_choose
             scores |= {"subset_coverage": int(kept), "subset_size": int(outcome.could_be_best.sum())}

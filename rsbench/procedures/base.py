@@ -196,7 +196,7 @@ class Procedure(Parameters):
     """A way to choose the system with the smallest mean. Its fields are its parameters."""
 
     name: ClassVar[str] = ""
-    basis: ClassVar[str] = "Whether it does so is up to the procedure's author."  # what the promise rests on
+    basis: ClassVar[str] = ""  # a sentence on what its promise rests on; without one it promises nothing
     selects: ClassVar[bool] = True  # false if it only estimates one system's mean
     needs_cycles: ClassVar[bool] = False
     needs_delta: ClassVar[bool] = True

@@ -4,12 +4,13 @@ import contextlib
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from rsbench import limits
+from rsbench.doubt import Doubt
 from rsbench.doubts.sampling import keep_output, sample_of
 from rsbench.errors import RsbenchError, RsbenchWarning
 from rsbench.procedures.base import Outcome
@@ -192,13 +193,27 @@ def _measure(source: Source) -> str | None:
 def _applied(plan: Plan, streams: SourceStreams) -> Outcome:
     """A fault in a user's own procedure becomes an error without a traceback."""
     try:
-        return plan.procedure.apply(streams, plan.task)
+        outcome = plan.procedure.apply(streams, plan.task)
     except (OutOfData, RsbenchError, MemoryError):
         raise
     except Exception as error:
         if type(plan.procedure) in PROCEDURES.values():
             raise
         raise RsbenchError(f"the procedure raised {describe_exception(error)}") from error
+    _require_whole(outcome, plan.task.k)
+    if plan.settings.budget and outcome.capped and not outcome.note:
+        return replace(outcome, note="the budget, or max_run_length, was reached before a decision")
+    return outcome
+
+
+def _require_whole(outcome: Outcome, k: int) -> None:
+    """Refuse an outcome that the later steps could not read."""
+    for name in ("means", "intervals", "mean_intervals", "could_be_best", "plain_means", "warmups", "more_needed"):
+        values = getattr(outcome, name)
+        if (values is not None or name == "means") and np.shape(values)[:1] != (k,):
+            raise RsbenchError(f"the procedure's outcome needs an entry in `{name}` for each of the {k:,} systems")
+    if not all(isinstance(doubt, Doubt) for doubt in outcome.doubts):
+        raise RsbenchError("each of the procedure's `doubts` must be an rsbench.Doubt, as in Doubt('the reason')")
 
 
 def _samples(plan: Plan, streams: SourceStreams) -> list[Sample]:
