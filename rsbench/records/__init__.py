@@ -1,7 +1,7 @@
 """Recorded output, as people really save it: files and arrays → a table → flags → a record for each system.
 
 1. `files` and `objects` make a `Table`, and `known` marks it if it is a simulator's own.
-2. `shapes` and `proposal` propose the flags that the user has not given, from the `roles` of the columns.
+2. `shapes`, `proposal` and `wide` propose the flags that the user has not given, from the `roles` of the columns.
 3. `reshaping` and `cutting` are the strict reader, which follows flags and nothing else.
 4. `sureness` says what was guessed, and `advice` words the message where no reading could be proposed.
 

@@ -108,10 +108,8 @@ def _meaning(offer: Offer, reading: Reading) -> str:
     measure = f"'{first.measure}' " if first.measure else ""
     if measure and first.unit:
         measure += f"in {first.unit} "
-    if count == 1:
-        meaning = f"compares {measure}between the files"
-    else:
-        meaning = f"compares {measure}between {count:,} systems, such as '{textwrap.shorten(first.name, 60)}'"
+    systems = "the files" if count == 1 else f"{count:,} systems, such as '{textwrap.shorten(first.name, 60)}'"
+    meaning = f"compares {measure}between {systems}" if measure else f"compares {systems}"
     if not _is_replicated(reading):
         meaning += "; but most have a single row, so more replications are needed"
     return f"{meaning}, {offer.condition}" if offer.condition else meaning

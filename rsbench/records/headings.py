@@ -42,6 +42,8 @@ counts_rows = _heading(
     f"|(obs|observation|sample|iter|iteration|period|batch|customer|patient|entity|job|day|hour|week){_NUMBER}"
 )
 is_total_or_mean = _heading("(grand|sub)?totals?|sum|mean|average|avg|overall|all|summe|mittelwert|moyenne")
+is_difference = _heading("diff|difference|delta|savings?|gain|improvement")
+is_status = _heading("ok|done|completed?|finished|success|running|stopped|idle|fail(ed|ure)?|error|timeout|true|false")
 is_centre = _heading("mean|average|avg|score")
 is_spread = _heading(
     "sd|std|stdev|stddev|standarddeviation|variance|var|se|sem|stderr|median|halfwidth|ci.*|scoreerror.*"
@@ -80,7 +82,21 @@ def are_numbered(names: Sequence[str]) -> bool:
     return len(names) > 1 and len({re.sub(r"\d+", "", name) for name in names}) == 1
 
 
+def _words(heading: str) -> set[str]:
+    return set(re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", heading))
+
+
+def says_id(heading: str) -> bool:
+    """As `patientID` does, and `paid` does not."""
+    return "id" in {word.lower() for word in _words(heading)}
+
+
 def is_spread_of(spread: str, mean: str) -> bool:
     """Whether two headings differ only in the words for a spread and a mean, as `std_wait` and `mean_wait` do."""
-    ours, theirs = (set(re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", heading)) for heading in (spread, mean))
+    ours, theirs = _words(spread), _words(mean)
     return bool(ours - theirs) and all(map(is_spread, ours - theirs)) and all(map(is_centre, theirs - ours))
+
+
+def names_only_a_measure(heading: str) -> bool:
+    """As `wait` and `mean cost` do, where `low cost` could be a design."""
+    return bool(kind_of_measure(heading)) and all(map(words_of_measure, _words(heading)))

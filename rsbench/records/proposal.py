@@ -6,17 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsbench.errors import InputError
-from rsbench.records import behaviour, conditions, headings, likeness, summaries
+from rsbench.records import behaviour, conditions, headings, summaries
 from rsbench.records.behaviour import Shape
 from rsbench.records.factors import share_explained
-from rsbench.records.numerals import is_number
 from rsbench.records.options import FileOptions
 from rsbench.records.questions import Offer, Unclear
-from rsbench.records.roles import EXPLAINS, Role, Survey
-from rsbench.records.table import Column, Known, Table, count_of, is_fixed_within
+from rsbench.records.roles import EXPLAINS, INDICES, Role, Survey
+from rsbench.records.table import Column, Known, Table, count_of, is_fixed_within, joined_names
+from rsbench.records.wide import as_systems, columns_of_systems
 
-_MOST_OFFERS = 8
-_INDICES = (Role.CLOCK, Role.COUNTER)
+_MOST_OFFERS = 16
 
 
 @dataclass(frozen=True)
@@ -35,17 +34,9 @@ class Proposal:
         return {*self.values, *self.needed, self.clock}
 
 
-def joined_names(columns: Sequence[Column]) -> str:
-    return ",".join(column.name for column in columns)
-
-
 def _listed(columns: Sequence[Column]) -> str:
     names = ", ".join(column.name for column in columns[:12])
     return names if len(columns) <= 12 else f"{names}, ..."
-
-
-def _repeats(column: Column) -> bool:
-    return len(column.levels) <= len(column.values) / 2
 
 
 class Proposer:
@@ -94,7 +85,7 @@ class Proposer:
         is_long = bool(by or self.one_series or self.table.known)
         values = [column for column in self.chosen if column not in by]
         if not values:
-            values = [self._find_measure(survey)] if is_long else self._find_systems(survey)
+            values = [self._find_measure(survey)] if is_long else columns_of_systems(survey, self._free)
         if by and len(values) > 1:
             raise self._which_measure(survey, values)
         self.taken.update(values)
@@ -130,9 +121,9 @@ class Proposer:
             return [column for column in texts if self.wanted in (column.labels or [])][:1]
         if len(self.chosen) > 1:
             named = [one for one in self.chosen if one in texts and not one.is_yes_or_no]
-            return (named or [one for one in self.chosen if headings.names_systems(one.name) and _repeats(one)])[:1]
+            return (named or [one for one in self.chosen if headings.names_systems(one.name) and one.repeats])[:1]
         free = [column for column in free if not (self.table.known and column.name in ("system", "finished"))]
-        headed = [column for column in free if headings.names_systems(column.name) and _repeats(column)]
+        headed = [column for column in free if headings.names_systems(column.name) and column.repeats]
         varied = [column for column in headed if len(column.levels) > 1]
         varied = varied or [column for column in free if column in texts and self._may_name_systems(column)]
         if len(varied) > 1:
@@ -153,14 +144,14 @@ class Proposer:
         )
         if any(test(column.name) for test in tests) or column.name in self.known.parts:
             return False
-        return _repeats(column) and int(np.count_nonzero(~np.isnan(column.levels))) > 1
+        return column.repeats and int(np.count_nonzero(~np.isnan(column.levels))) > 1
 
     def _refuse_summaries(self, by: list[Column]) -> None:
         """Columns such as a mean and its spread, or a number of replications, with a single row for each system."""
         if self.known.settings is not None:
             return
         labels = [one for one in self.table.columns if one.is_text and headings.names_systems(one.name)]
-        if not self.given.by and any(not _repeats(column) and len(column.levels) > 1 for column in labels[:1]):
+        if not self.given.by and any(not column.repeats and len(column.levels) > 1 for column in labels[:1]):
             by = labels[:1]
         if by and count_of(*(column.values for column in by)) < len(self.table):
             return
@@ -172,69 +163,6 @@ class Proposer:
         if not self.chosen and any(map(headings.is_centre, names)) and any(map(headings.is_spread, names)):
             remedy = f"{summaries.WHAT_TO_EXPORT}. If each row is one already, name its column with --columns"
             raise summaries.refusal(self.table.source, f"its columns ({_listed(numeric)}) are", remedy)
-
-    def _find_systems(self, survey: Survey) -> list[Column]:
-        """The columns of a table that has one for each system."""
-        numeric = [one for one in self._free if not one.is_text and survey.role(one) not in _INDICES]
-        numeric = [column for column in numeric if not _is_a_lone_index(survey, column)]
-        if not numeric:
-            raise Unclear("no column holds observations; name one with --columns", (), survey.described())
-        self._refuse_systems_in_rows(survey, numeric)
-        self._refuse_text_among_numbers()
-        self.table.require_numbers(numeric)
-        measures = [column for column in numeric if survey.shape(column) == Shape.MEASURE]
-        settings = [column for column in numeric if measures and may_be_a_setting(survey, column, measures)]
-        rest = [column for column in numeric if column not in settings]
-        if not all(_only_counts(survey, setting, rest) for setting in settings):
-            raise self._which_settings(survey, settings, rest)
-        return rest
-
-    def _refuse_systems_in_rows(self, survey: Survey, numeric: list[Column]) -> None:
-        labels = [one for one in self._free if survey.role(one) in (Role.TEXT, Role.COUNTER) and one.is_text]
-        labels = [column for column in labels if not _repeats(column)]
-        across = len(numeric) > 1 and all(headings.is_one_replication(column.name) for column in numeric[:2])
-        named = len(self.table) < 50 and any(headings.names_systems(column.name) for column in labels)
-        if self.table.transposed or not (across or named or (labels and len(numeric) > len(self.table))):
-            return
-        if across or headings.are_numbered([column.name for column in numeric]):
-            problem = "the systems may be its rows; give --transpose if so"
-            offers = [Offer({"transpose": True}, "if each row is a system")]
-        else:
-            problem = (
-                f"it has one row for each '{labels[0].name}'. If those are systems, the rows are summaries, not "
-                f"observations. {summaries.WHAT_TO_EXPORT}"
-            )
-            offers = []
-        raise Unclear(problem, offers + self._as_systems(numeric), survey.described())
-
-    def _refuse_text_among_numbers(self) -> None:
-        for column in self._free:
-            words = [code for code, label in enumerate((column.labels or [])[:100]) if not is_number(label)]
-            if words and len(words) < len((column.labels or [])[:100]) and not headings.holds_remarks(column.name):
-                row = int(self.table.rows[np.isin(column.values, words).argmax()])
-                raise self.table.error(row, column, column.text(words[0]), "text among numbers")
-
-    def _which_settings(self, survey: Survey, settings: list[Column], rest: list[Column]) -> Unclear:
-        measures = [column for column in rest if survey.role(column) == Role.MEASURE] or rest
-        by = [column for column in settings if survey.role(column) == Role.FACTOR] or settings
-        offers = [Offer({"by": joined_names(by), "columns": [measure.name]}) for measure in measures[:_MOST_OFFERS]]
-        if len(settings) == 1:
-            counting = f"if '{settings[0].name}' only counts replications, and these columns are the systems"
-            offers += [
-                Offer({**offer.flags, "replication": settings[0].name}, counting)
-                for offer in self._as_systems(measures)
-            ]
-        offers += self._as_systems([*settings, *rest])
-        roles = survey.described() | {column.name: Role.FACTOR.value for column in settings}
-        return Unclear(
-            f"'{settings[0].name}' looks like a setting; give --by '{settings[0].name}' if so", offers, roles
-        )
-
-    def _as_systems(self, columns: list[Column]) -> list[Offer]:
-        """Nothing, unless the columns look like one measure of several systems."""
-        if len(columns) < 2 or likeness.how_they_differ({column.name: column.values for column in columns}):
-            return []
-        return [Offer({"columns": [column.name for column in columns]}, "if these columns are the systems")]
 
     # Replications and time
 
@@ -257,7 +185,7 @@ class Proposer:
 
     def _find_clock(self, survey: Survey) -> Column | None:
         """A column of times outranks one that only counts."""
-        indices = [column for column in self._free if survey.role(column) in _INDICES]
+        indices = [column for column in self._free if survey.role(column) in INDICES]
         dates = [column for column in indices if column.is_text and column.holds_dates]
         rising = [
             column
@@ -277,7 +205,7 @@ class Proposer:
         if self.known.measures is not None:
             columns = [column for column in self.table.columns if column.name in self.known.measures]
             return [one for one in columns if one not in self.taken and (not one.is_text or one.is_yes_or_no)]
-        return [column for column in self._free if not column.is_text and survey.role(column) not in _INDICES]
+        return [column for column in self._free if not column.is_text and survey.role(column) not in INDICES]
 
     def _find_measure(self, survey: Survey) -> Column:
         numeric = self._numeric(survey)
@@ -301,9 +229,9 @@ class Proposer:
             problem = f"this is {self.known.name}, and {problem}"
         elif survey.by:
             problem = f"'{_listed(survey.by)}' names the systems, so {problem}"
-        offers = [Offer({"columns": [column.name]}) for column in columns[: 2 * _MOST_OFFERS]]
+        offers = [Offer({"columns": [column.name]}) for column in columns[:_MOST_OFFERS]]
         if survey.by and not self.given.by and survey.systems.max() == 0:
-            offers += self._as_systems(columns)
+            offers += as_systems(columns)
         return Unclear(problem, offers, survey.described())
 
     def _other_measures(self, survey: Survey, clock: Column | None) -> list[Column]:
@@ -326,7 +254,7 @@ class Proposer:
                 or headings.holds_values(values[0].name)
                 or share_explained(survey, column, values[0]) > EXPLAINS
             ):
-                levels = column.levels[: 2 * _MOST_OFFERS]
+                levels = column.levels[:_MOST_OFFERS]
                 offers = [Offer({"where": [f"{column.name}={column.text(level)}"]}) for level in levels]
                 offers += [Offer({"by": column.name}, "if each is a system")] if is_part and not survey.by else []
                 problem = f"'{column.name}' divides the rows into different things, which must not be averaged together"
@@ -339,14 +267,6 @@ def _is_an_outcome(column: Column) -> bool:
     return bool(counts.max() > 3 * counts.min())
 
 
-def _is_a_lone_index(survey: Survey, column: Column) -> bool:
-    """Such as a replication's number, or a seed, in a file of one replication."""
-    tests = (headings.counts_replications, headings.counts_rows, headings.tells_time)
-    return (
-        survey.role(column) == Role.CONSTANT and any(test(column.name) for test in tests) and column.name != "column 1"
-    )
-
-
 def _groups_rows(survey: Survey, column: Column) -> bool:
     """Whether a column that is named like replications holds them, as a measure called `run` does not."""
     if survey.shape(column) == Shape.FIXED or not behaviour.is_whole(column.values):
@@ -356,31 +276,3 @@ def _groups_rows(survey: Survey, column: Column) -> bool:
     if survey.by or column.is_text or survey.shape(column) != Shape.MEASURE or behaviour.is_balanced(column.values):
         return True
     return len(column.levels) == len(column.values) or np.ptp(column.levels) + 1 == len(column.levels)
-
-
-def may_be_a_setting(survey: Survey, column: Column, measures: Sequence[Column]) -> bool:
-    """Whether a column that could be a system's values has the few, orderly values of a setting."""
-    if survey.wanders(column) or column.faults:
-        return False
-    levels, rows = len(column.levels), len(survey.table)
-    if survey.shape(column) == Shape.FIXED:
-        return levels > 1
-    if survey.role(column) == Role.FACTOR:
-        return True
-    if column is measures[0] and behaviour.is_whole(column.values):  # it comes first, and is of another kind
-        in_order = rows >= 4 and bool((np.diff(column.values) >= 0).all())
-        if (in_order or levels <= min(12, rows / 3)) and not all(
-            behaviour.is_whole(one.values) for one in measures[:10]
-        ):
-            return True
-    if not 1 < levels <= min(12, rows / 2):
-        return False
-    finer = [one for one in measures[:10] if len(one.levels) >= 2 * levels]
-    return any(share_explained(survey, column, one) > EXPLAINS for one in finer)
-
-
-def _only_counts(survey: Survey, setting: Column, rest: Sequence[Column]) -> bool:
-    """Whether it is a plain count, 1, 2, 3, …, that many rows show to have no bearing on two or more others."""
-    if len(rest) < 2 or len(setting.levels) < 3 or len(survey.table) < 40:
-        return False
-    return behaviour.counts_up(setting.levels) and not any(share_explained(survey, setting, one) for one in rest)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rsbench.arrays import Floats
 from rsbench.errors import InputError
+from rsbench.records import headings, summaries
 from rsbench.records.advice import Adviser
 from rsbench.records.cells import as_measure
 from rsbench.records.commands import Phrase, as_command
@@ -13,7 +14,7 @@ from rsbench.records.cutting import Cutter, Hole
 from rsbench.records.factors import mixed_factors
 from rsbench.records.files import read_table
 from rsbench.records.options import FileOptions
-from rsbench.records.proposal import Proposal, Proposer, joined_names
+from rsbench.records.proposal import Proposal, Proposer
 from rsbench.records.questions import Offer, Unclear
 from rsbench.records.reading import Reading
 from rsbench.records.record import Record
@@ -21,7 +22,7 @@ from rsbench.records.reshaping import reshaped
 from rsbench.records.roles import Role
 from rsbench.records.shapes import propose_shape
 from rsbench.records.sureness import guesses_in, settings_left_out
-from rsbench.records.table import Column, Notify, Table
+from rsbench.records.table import Column, Notify, Table, joined_names
 
 __all__ = ["Reading", "read_recorded", "read_records"]
 
@@ -115,6 +116,9 @@ def _only_one_system(proposal: Proposal) -> Unclear:
     if survey.runs.max() > 0:
         what += f", with {survey.runs.max() + 1:,} replications"
     free = [column for column in survey.table.columns if column not in proposal.values]
+    for column in free:
+        if headings.names_systems(column.name) and survey.role(column) == Role.TEXT and not column.repeats:
+            return Unclear(summaries.one_row_each(column.name), (), survey.described())
     settings = [column for column in free if survey.role(column) == Role.FACTOR]
     few = [one for one in free if survey.role(one) == Role.TEXT and len(one.levels) <= len(survey.table) / 2]
     offers = [Offer({"by": joined_names(by)}) for by in (settings, *([one] for one in settings + few)) if by]

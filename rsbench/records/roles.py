@@ -13,9 +13,10 @@ from rsbench.records.cutting import order_of, systems_of
 from rsbench.records.headings import holds_remarks, names_systems
 from rsbench.records.table import Column, Table, codes_of, count_of, is_fixed_within
 
-__all__ = ["EXPLAINS", "Role", "Survey", "ambiguity", "holds_remarks", "names_systems"]
+__all__ = ["EXPLAINS", "INDICES", "Role", "Survey", "ambiguity", "holds_remarks", "names_systems"]
 
 EXPLAINS = 0.1  # the share of the variance from which another column is said to explain the values
+_FEWEST_STEPS = 10  # in which a column must rise to be taken for a clock
 _HEAD = 2000  # rows, which are enough to show that a column is a measure
 
 
@@ -34,6 +35,9 @@ class Role(Enum):
     UNIT = "units"
     CONSTANT = "constant"
     EMPTY = "empty"
+
+
+INDICES = (Role.CLOCK, Role.COUNTER)
 
 
 def ambiguity(source: str, problem: str, readings: dict[str, str]) -> InputError:
@@ -138,17 +142,26 @@ class Survey:
             return True
         if shape == Shape.MEASURE:
             return named and len(self.table) > 8 and self._identifies_rows(column)
+        if headings.tells_time(name) and shape in (Shape.RISING, Shape.COUNTER) and self._may_rise_by_chance(column):
+            return False
         if named:
             return shape != Shape.FIXED or behaviour.is_whole(column.values)
         if shape == Shape.COUNTER:  # one that starts again soon may be a setting
             return bool(len(column.levels) >= min(10, len(self.table) / (self.systems.max() + 1)))
         return shape == Shape.RISING and self._comes_before_the_measures(column)
 
+    def _may_rise_by_chance(self, column: Column) -> bool:
+        """A few durations often do. Equal steps do not."""
+        steps = len(self.table) - int(self._groups.max()) - 1
+        return steps < _FEWEST_STEPS and (self.shape(column) == Shape.RISING or steps < 2)
+
     def _identifies_rows(self, column: Column) -> bool:
         values, groups = self._ordered(column)
         if headings.tells_time(column.name):  # whole durations may all differ, but do not follow the rows
             return not self.wanders(column) and behaviour.identifies_rows(values + 0.5, groups)
-        is_dense = np.ptp(values) < 2 * len(values) or "id" in column.name.lower() or headings.holds_seeds(column.name)
+        is_dense = (
+            np.ptp(values) < 2 * len(values) or headings.says_id(column.name) or headings.holds_seeds(column.name)
+        )
         return bool(is_dense) and behaviour.identifies_rows(values, groups)
 
     def _comes_before_the_measures(self, column: Column) -> bool:

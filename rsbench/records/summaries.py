@@ -22,6 +22,12 @@ def refusal(source: str, what: str, remedy: str = WHAT_TO_EXPORT) -> InputError:
     return InputError(f"{source}: {what} summaries, not observations. {remedy}")
 
 
+def one_row_each(column: str) -> str:
+    """What to say of a table in which the names in `column` do not repeat."""
+    problem = f"it has one row for each '{column}'. If those are systems, the rows are summaries, not observations"
+    return f"{problem}. {WHAT_TO_EXPORT}"
+
+
 def without_summaries(table: Table, notify: Notify) -> Table:
     """The table without the summary rows between its blocks, or the summaries and text at its foot."""
     if _mostly_summaries(table):

@@ -128,8 +128,8 @@ def _unlike_systems(proposal: Proposal, records: Sequence[Record]) -> Iterator[s
         yield f"'{few[0]}' was taken for a system, though it is named like a summary"
     if headings.names_systems(column.name) and column.name.lower() not in ("name", "variable"):
         return
-    if column.is_yes_or_no:
-        yield f"'{column.name}' was taken to name the systems, though it is only true or false"
+    if all(map(headings.is_status, names)):
+        yield f"'{column.name}' was taken to name the systems, though it may only say how a run ended"
     elif difference := likeness.how_they_differ({record.name: record.values for record in records}):
         yield f"'{column.name}' was taken to name the systems, though {difference}"
 

@@ -94,6 +94,11 @@ class Column:
         return np.unique(self.values)
 
     @property
+    def repeats(self) -> bool:
+        """Whether its values come at least twice on average."""
+        return len(self.levels) <= len(self.values) / 2
+
+    @property
     def is_empty(self) -> bool:
         return not self.faults and bool(np.isnan(self.values[:100]).all() and np.isnan(self.values).all())
 
@@ -177,6 +182,11 @@ def is_fixed_within(values: Floats, groups: Ints) -> bool:
     one_of_each = np.empty(groups.max() + 1)
     one_of_each[groups] = values
     return bool(np.array_equal(one_of_each[groups], values, equal_nan=True))
+
+
+def joined_names(columns: Sequence[Column]) -> str:
+    """As the value of a flag."""
+    return ",".join(column.name for column in columns)
 
 
 def _loosely(name: str) -> str:

@@ -62,7 +62,9 @@ GUESSED = {
     "sums up several replications": LONG.drop(columns="rep")
     .assign(wait_std=LONG.wait / 9)
     .rename(columns={"wait": "value", "wait_std": "value_std"}),
-    "only true or false": LONG.assign(design=LONG.design == "fir").rename(columns={"design": "done"}),
+    "'total' is computed from the others": WIDE.assign(total=WIDE.ash + WIDE.fir),
+    "'Wait' is named like a measure": WIDE.rename(columns={"ash": "Wait", "fir": "Idle"}),
+    "how a run ended": LONG.assign(design=LONG.design == "fir").rename(columns={"design": "done"}),
 }
 
 
@@ -125,6 +127,16 @@ def test_settings_that_were_drawn_at_random_are_not_taken_for_measures(shuffled)
     table = drawn.merge(pd.DataFrame({"seed": range(5)}), how="cross").assign(wait=RNG.normal(size=150))
     table = table.sample(frac=1, random_state=0) if shuffled else table.drop(columns="seed")
     assert "'doors' varies" in select(table, measure="wait").doubts[0]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [LONG.assign(paid=RNG.permutation(48) * 9), LONG[LONG.rep < 3].assign(time=[5.1, 5.3, 5.8, 3.1, 3.3, 3.9])],
+    ids=["paid", "time"],
+)
+def test_a_measure_is_not_passed_over_for_its_heading(table):
+    with pytest.raises(InputError, match="one column must hold the values"):
+        select(table)
 
 
 def test_a_hole_comes_with_a_command_that_settles_the_rest_too(cli, write):
