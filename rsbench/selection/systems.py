@@ -21,9 +21,10 @@ from rsbench.records.record import Design
 from rsbench.records.table import Table
 from rsbench.records.tidying import tidied
 from rsbench.selection.arrays import read_series
+from rsbench.selection.journal import JOURNAL, TABLE
 from rsbench.simulators.calls import with_arguments
 from rsbench.simulators.entries import read_system
-from rsbench.simulators.grids import on_grid
+from rsbench.simulators.grids import design_of, on_grid
 from rsbench.simulators.settings import SimulatorSettings, UserSettings
 from rsbench.simulators.system import Function, Recorded, System
 
@@ -143,6 +144,7 @@ class SystemReader:
         """One file holds all the systems. Of several files, each gives its name to the systems in it."""
         options, command = FileOptions.read(self.options), self._command(paths)
         if len(paths) == 1:
+            self._say_if_constraints_may_be_lost(paths[0])
             return self._from_table(read_table(paths[0], options, self.notify), options, command)
         tables = [read_table(paths[0], options, self.notify, one_series=True)]
         rest = (read_table(path, options, self.notify, one_series=True) for path in paths[1:])
@@ -162,6 +164,14 @@ class SystemReader:
         return [
             system for reading in _with_common_measures(readings) for system in self._systems(reading.source, reading)
         ]
+
+    def _say_if_constraints_may_be_lost(self, path: Path) -> None:
+        """The table of `--out` holds the measures of a selection, but not its limits on them."""
+        if path.name == TABLE and path.with_name(JOURNAL).exists() and not self.asked.get("constraints"):
+            self.notify(
+                f"{path} was kept by --out, and holds no constraints. If that selection had any, they are not applied "
+                "here; to apply them, give its config again with --out"
+            )
 
     def _one_system(
         self,
@@ -196,9 +206,8 @@ class SystemReader:
                     ]
                 )
                 raise entry.error("python", "missing. A system needs one of python, command, file and process")
-            return read_system(
-                entry if "process" in entry else entry.derive(self.shared | entry | self._overrides), name, folder
-            )
+            keys = entry if "process" in entry else entry.derive(self.shared | entry | self._overrides)
+            return replace(read_system(keys, name, folder), design=design_of(entry))
         entry.refuse_unknown(["name", "file", "column", *FileOptions.known_keys(), *UserSettings.known_keys()])
         options = FileOptions.read(entry.derive(entry.only(FileOptions.known_keys()) | self.options))
         path, wanted = folder / str(entry["file"]), name
@@ -227,17 +236,14 @@ class SystemReader:
             )
         systems = []
         for name, value in source.items():
-            points = (
-                on_grid(Section(value, f"system '{name}'"), str(name))
-                if isinstance(value, Mapping)
-                else [(name, value)]
-            )
-            systems += [self._from_object(str(own_name), own, options) for own_name, own in points]
+            if isinstance(value, Mapping):
+                entries = on_grid(Section(value, f"system '{name}'"), str(name))
+                systems += [self.from_entry(entry, own_name, Path.cwd()) for own_name, entry in entries]
+            else:
+                systems.append(self._from_object(str(name), value, options))
         return systems
 
     def _from_object(self, name: str, value: Any, options: FileOptions) -> System:
-        if isinstance(value, Mapping):
-            return self.from_entry(Section(value, f"system '{name}'"), name, Path.cwd())
         if isinstance(value, str | Path):
             return self.from_entry(Section({"file": value}, f"system '{name}'"), name, Path.cwd())
         if is_frame(value):

@@ -243,3 +243,16 @@ def test_parquet_with_damaged_metadata_is_refused(tmp_path):
     pq.write_table(table, tmp_path / "out.parquet")
     with pytest.raises(InputError, match="cannot be read as Parquet"):
         rsbench.select(tmp_path / "out.parquet", goal="min")
+
+
+def test_the_table_of_out_is_sure_and_says_that_it_holds_no_constraints(tmp_path):
+    def model(rng, beds):
+        return {"wait": rng.normal(9 - 3 * beds), "lost": float(rng.random() < 0.3)}
+
+    live = rsbench.select(
+        {"ward": {"python": model, "grid": {"beds": [1, 2]}}}, goal="min", measure="wait", out=tmp_path
+    )
+    assert [system.design for system in live.systems] == [{"beds": 1}, {"beds": 2}]
+    read = rsbench.select(tmp_path / "replications.csv", goal="min", measure="wait")
+    assert (read.best, read.doubts) == (live.best, ())
+    assert "holds no constraints" in read.notices[0]
