@@ -162,7 +162,7 @@ def _lines(plan: Plan, run: Run, outcome: Outcome, status: Status) -> list[Syste
 def _design(system: System) -> dict[str, Any] | None:
     if isinstance(system, Recorded) and system.record and system.record.design:
         return dict(system.record.design)
-    return dict(getattr(system, "design", {})) or None
+    return dict(system.design) or None
 
 
 def _with_estimates(

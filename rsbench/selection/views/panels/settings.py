@@ -95,6 +95,9 @@ def _heat_map(
         means[up.place(system), across.place(system)] = system.mean
     colours = "Blues_r" if standings.sign > 0 else "Blues"
     image = axes.imshow(means, origin="lower", aspect="auto", cmap=colours, interpolation="nearest")
+    allowed = [system.mean or 0 for system in systems if system.feasible is not False]
+    if len(set(allowed)) > 1:  # the colours are spent on what could be chosen
+        image.set_clim(min(allowed), max(allowed))
     label = f"{axis_label(standings, standings.selection.compared)} (darker is better)"
     axes.figure.colorbar(image, ax=axes, label=label).outline.set_visible(False)
 
@@ -103,7 +106,7 @@ def _heat_map(
         corners = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
         cells = [corners + np.array([across.place(system), up.place(system)]) for system in infeasible]
         hatching: dict[str, Any] = {
-            "facecolor": (1, 1, 1, 0.55),
+            "facecolor": (1, 1, 1, 0.85),
             "edgecolor": INFEASIBLE,
             "linewidth": 0,
             "hatch": "////",

@@ -52,17 +52,20 @@ def _draw(axes: Axes, standings: Standings, across: str, up: str) -> list[_Point
     return points
 
 
-def _name(axes: Axes, standings: Standings, points: Sequence[_Point]) -> None:
-    """Each name goes to the first corner of its point that is free, and is left out if none is."""
+def _name(axes: Axes, standings: Standings, points: Sequence[_Point], named: Sequence[_Point]) -> None:
+    """Each name goes to the first corner of its point that is clear of the others, and is left out if none is."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    places = [((x - left) / (right - left), (y - bottom) / (top - bottom)) for _, x, y in points]
-    taken = [Bbox.from_bounds(x - 0.008, y - 0.008, 0.016, 0.016) for x, y in places]
-    for name, (x, y) in zip(names_of(standings, [point[0] for point in points]), places, strict=True):
-        width = _LETTER * len(name)
+    places = {system.name: ((x - left) / (right - left), (y - bottom) / (top - bottom)) for system, x, y in points}
+    around = {name: Bbox.from_bounds(x, y, 0, 0).padded(2 * _GAP) for name, (x, y) in places.items()}
+    written: list[Bbox] = []
+    systems = [system for system, _, _ in named]
+    for system, name in zip(systems, names_of(standings, systems), strict=True):
+        (x, y), width = places[system.name], _LETTER * len(name)
+        taken = [*written, *(box for other, box in around.items() if other != system.name)]
         corners = product((y + _GAP, y - _GAP - _LINE), (x + _GAP, x - _GAP - width))
         for box in (Bbox.from_bounds(across, up, width, _LINE) for up, across in corners):
             if box.x0 >= 0 and box.x1 <= 1 and not box.count_overlaps(taken):
-                taken.append(box)
+                written.append(box)
                 start, side = (box.x0, "left") if box.x0 > x else (box.x1, "right")
                 axes.text(start, box.y0, name, transform=axes.transAxes, ha=side, va="bottom", fontsize=8, zorder=5)
                 break
@@ -78,7 +81,7 @@ def _limit(standings: Standings, measure: str, axes: Axes) -> None:
     for side, bound in bounds.items():
         axes.axvspan(bound, right if side == "max" else left, color=INFEASIBLE, alpha=0.07, linewidth=0)
     axes.set_xlim(left, right)
-    _name(axes, standings, points if len(points) <= _MOST_NAMED else points[:1])
+    _name(axes, standings, points, points if len(points) <= _MOST_NAMED else points[:1])
     legend(axes)
 
 
@@ -91,5 +94,5 @@ def _front(standings: Standings, across: str, up: str, axes: Axes) -> None:
         axes.plot([x, x], intervals.get(up, (y, y)), color=CHOSEN, linewidth=0.8)
     if len(standings.selection.goals) == 2:
         axes.plot([x for _, x, _ in front], [y for _, _, y in front], color=CHOSEN, linewidth=1, linestyle=":")
-    _name(axes, standings, front if len(front) <= _MOST_NAMED else [front[0], front[-1]])
+    _name(axes, standings, points, front if len(front) <= _MOST_NAMED else [front[0], front[-1]])
     legend(axes)
