@@ -26,7 +26,8 @@ def answer(request: Request, plan: Plan, run: Run, doubts: Sequence[Raised]) -> 
     """Put together what was asked, what the run found, and the doubts that the review raised."""
     outcome = replace(run.outcome, doubts=tuple(raised.doubt for raised in doubts))
     status: Status = "needs_data" if run.ending == "out of data" else outcome.status
-    has_leader = status in ("selected", "capped") and not math.isnan(outcome.means[outcome.best])
+    nothing_read = run.ending != "finished" and math.isnan(outcome.means[outcome.best])
+    has_leader = status in ("selected", "capped") and not nothing_read
     measure, estimates = measure_of(plan, run), estimates_for(plan, run)
     if not has_leader:
         estimates = replace(estimates, from_leader=None)
@@ -170,6 +171,8 @@ def _with_estimates(
 ) -> SystemResult:
     """The line with the intervals of its measures, and its differences from the leader and from the baseline."""
     intervals = _ends(estimates.own, system)
+    if line.mean is None:  # a user's own procedure need give none
+        intervals.pop(compared, None)
     others = {name: mean for name, mean in _means(estimates.own, system).items() if name != compared}
     changes: dict[str, Any] = {
         "mean_interval": intervals.get(compared, line.mean_interval),

@@ -108,7 +108,8 @@ def _of_leader(standings: Standings) -> Iterator[str]:
             yield f"About {most:,} more observations of each contender would be likely to decide it."
         return
 
-    yield f"Its {_estimate(standings, best, compared)}. {_limited(standings, best)}".rstrip()
+    if best.mean is not None:
+        yield f"Its {_estimate(standings, best, compared)}. {_limited(standings, best)}".rstrip()
     if tied := [system.name for system in selection.systems if system.tied]:
         yield f"It ties exactly with {listed(tied, _MOST_NAMED)}."
     scale, rival, baseline = standings.scale(compared), standings.next_best, standings.baseline
