@@ -51,10 +51,10 @@ class Standings:
 
     def behind(self, system: SystemResult) -> float:
         """By how much it is worse than the choice. With no choice, only the order of these figures has a meaning."""
-        if system.mean is None:
-            return math.inf
         if system.minus_best is not None:
             return self.sign * system.minus_best
+        if system.mean is None:
+            return math.inf
         return self.sign * (system.mean - ((self.best.mean or 0) if self.best else 0))
 
     def _excess(self, system: SystemResult) -> float:
