@@ -4,9 +4,7 @@ If a result comes out differently, the selection is run again with its systems f
 further apart, the difference is a fact for the review.
 """
 
-import contextlib
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,22 +13,17 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from rsbench.doubts.model_facts import Difference, ModelFacts
-from rsbench.errors import InputError
 from rsbench.selection import model_output
+from rsbench.selection.recomputing import NoCopy, Recomputer, numbers_to_replay
 from rsbench.selection.reuse import Reuse
-from rsbench.simulators.recipes import InMemory, Recipe, Result, RunStart
+from rsbench.simulators.recipes import InMemory
 from rsbench.simulators.replications import ReplicationSource, Resources
-from rsbench.simulators.runner import Piece, Runner
-from rsbench.simulators.system import Program
 from rsbench.streams.sources import Source
-from rsbench.workers.comparing import agree, most_telling, spread_of
-from rsbench.workers.hosts import HostedRun
+from rsbench.workers.comparing import agree
 from rsbench.workers.placement import Placement
 from rsbench.workers.rehearsal import evenly
 
 _OTHERS_FORKED, _OTHERS_SPAWNED = 10, 2  # systems replayed beside the leaders, where systems have shared a process
-_RUN_SECONDS = 0.3  # spent on replaying the runs, beyond the first marks of each
-_FEWEST_MARKS = 3
 _REPEATS = 5  # calls with one seed, that show what a model carries from call to call
 _Outcome = TypeVar("_Outcome")
 
@@ -90,25 +83,16 @@ def _can_be_replayed(source: Source) -> bool:
     return bool(source.marks) and not source.ignores_seed and source.origin[0].settings.repeatable
 
 
-class _NoCopy(Exception):
-    """A model that runs in the caller's process does not work, or is not the same, in any other."""
-
-
 class _Replayer:
+    """Judges one selection. `sources` are in the order of its standing, of which the first are `chosen`."""
+
     def __init__(self, placement: Placement, resources: Resources, sources: Sequence[Source], chosen: int) -> None:
         self._placement, self._resources = placement, resources
+        self._recomputer = Recomputer(placement, resources)
         self._leaders = chosen + 1
-        self._all = [source for source in sources if self._recipe(source).repeatable]
+        self._all = [source for source in sources if self._recomputer.recipe(source).repeatable]
         self._changed_files = placement.ledger.changed_after_reading()
-        self._in_place = False  # whether the replay had to be made in the caller's process
         self._culprit: Source | None = None
-
-    def _recipe(self, source: Source) -> Recipe:
-        return source.recipe if isinstance(source, ReplicationSource) else self._resources.recipe(source.origin[0])
-
-    def _is_in_caller(self, source: Source) -> bool:
-        recipe = self._recipe(source)
-        return not recipe.is_program and self._placement.is_here(recipe, not isinstance(source, ReplicationSource))
 
     def _chosen(self) -> list[Source]:
         """What one system left behind may have ruined any other, so some of those are replayed too."""
@@ -122,18 +106,20 @@ class _Replayer:
         """The first result that does not come out the same, with its likely cause."""
         try:
             return self._diagnosed()
-        except _NoCopy:
-            self._in_place = True
+        except NoCopy:
+            self._recomputer.in_place = True
         for source in self._chosen():
-            if difference := self._compare([source], early=True).get(source):
+            if difference := self._recomputer.compare([source], early=True).get(source):
                 return replace(difference, cause="chance")
         return None
 
     def _diagnosed(self) -> Difference | None:
         chosen = self._chosen()
-        for source in self._compare(chosen, early=bool(self._changed_files)):
+        for source in self._recomputer.compare(chosen, early=bool(self._changed_files)):
             # Twice more, and one at a time: replays that ran at once may have disturbed each other.
-            first, second = (self._compare([source], bool(self._changed_files)).get(source) for _ in range(2))
+            first, second = (
+                self._recomputer.compare([source], bool(self._changed_files)).get(source) for _ in range(2)
+            )
             if not (difference := first or second):
                 continue
             self._culprit = source
@@ -148,102 +134,16 @@ class _Replayer:
     def _require_true_copy(self, source: Source) -> None:
         """Pickling misses what the caller has set in installed packages. Nothing else can spoil the very first call."""
         origins = self._placement.hosts.origins
-        if self._is_in_caller(source) and not (origins.snapshot and origins.trusts_snapshot):
+        if self._recomputer.is_in_caller(source) and not (origins.snapshot and origins.trusts_snapshot):
             first = next(one for one in self._resources.opened.values() if one in self._all)
-            if self._compare([first], early=True, late=False):
-                raise _NoCopy
-
-    def _compare(self, sources: Sequence[Source], early: bool, late: bool = True) -> dict[Source, Difference]:
-        models = [source for source in sources if isinstance(source, ReplicationSource)]
-        numbers = {source: _numbers_to_replay(source, early, late) for source in models}
-        results = self._again([(source, [source.seed_of(one) for one in numbers[source]]) for source in models])
-        found: dict[Source, Difference | None] = {}
-        for model, own in zip(models, results, strict=True):
-            found[model] = next(_differences(model, dict(zip(numbers[model], own, strict=False))), None)
-        for source in sources:
-            if source not in found:
-                found[source] = self._compare_run(source, _RUN_SECONDS / len(sources), late)
-        return {source: difference for source, difference in found.items() if difference}
-
-    def _for_replay(self, source: Source, seconds: float) -> Recipe:
-        """A fork of the caller may hang where the caller did not, so it gets a time limit."""
-        recipe = self._recipe(source)
-        if self._in_place or not self._is_in_caller(source):
-            return recipe
-        limit = 5 + 10 * seconds
-        limited = replace(recipe, timeout=limit, silence=limit)
-        if self._placement.hosts.origin(limited) is None:
-            raise _NoCopy
-        return limited
-
-    def _again(
-        self, wanted: Sequence[tuple[ReplicationSource, list[int]]], repeating: bool = False
-    ) -> list[list[Result]]:
-        pieces = []
-        for source, seeds in wanted:
-            slowest = max(result.seconds for result in source.results.values()) or self._resources.seconds
-            pieces.append(Piece(self._for_replay(source, min(slowest, 1e6)), seeds, source.needed))
-        if self._in_place:
-            return self._placement.results(pieces)
-        try:
-            results = self._placement.in_clean_processes(pieces, repeating)
-        except InputError:
-            if any(self._is_in_caller(source) for source, _ in wanted):
-                raise _NoCopy from None
-            raise
-        for (source, _), own in zip(wanted, results, strict=True):
-            if self._is_in_caller(source) and any(result.failure for result in own):
-                raise _NoCopy
-        return results
-
-    def _open_again(self, source: Source) -> Source:
-        system, label, seed = source.origin
-        if isinstance(system, Program):
-            return system.open_run(label, seed, self._resources)
-        start = RunStart(seed.generator(np.uint64(label)), seed.of_replication(label, 0))
-        recipe = self._for_replay(source, source.seconds)
-        if self._in_place and self._is_in_caller(source):
-            return Runner.run(self._placement, recipe, start)
-        return HostedRun(self._placement.hosts, recipe, start, "system", alone=True)
-
-    def _compare_run(self, source: Source, seconds: float, late: bool) -> Difference | None:
-        """A run cannot be entered in the middle, so it is followed from its start, for as long as that is cheap."""
-        with contextlib.closing(self._open_again(source)) as again:
-            made, total, size, started = 0, 0.0, 0.0, math.inf
-            values = np.empty(0)
-            for place, (count, recorded) in enumerate(source.marks if late else source.marks[:1]):
-                if place >= _FEWEST_MARKS and time.monotonic() - started > seconds:
-                    break
-                while made < count:
-                    if not len(values):
-                        values, fault = self._advance(source, again, count - made)
-                        if not len(values):
-                            return Difference(source.name, f"observation {made + 1:,}", 0.0, math.nan, failure=fault)
-                    part, values = values[: count - made], values[count - made :]
-                    made, total = made + len(part), total + float(part.sum())
-                    size += float(np.abs(part - total / made).sum())
-                started = min(started, time.monotonic())
-                spread = size / made / math.sqrt(made) + 1e-7 * abs(total / made)
-                if not agree(recorded / count, total / count, spread):
-                    what = f"the mean of the first {count:,} observations"
-                    return Difference(source.name, what, recorded / count, total / count, spread)
-        return None
-
-    def _advance(self, source: Source, again: Source, wanted: int) -> tuple[np.ndarray, str]:
-        try:
-            values, fault = again.advance(wanted)
-            reason = str(fault or "")
-        except InputError as error:
-            values, reason = np.empty(0), str(error)
-        if not len(values) and self._is_in_caller(source) and not self._in_place:
-            raise _NoCopy
-        return values, reason
+            if self._recomputer.compare([first], early=True, late=False):
+                raise NoCopy
 
     def isolate_further(self) -> bool:
         """Take the next step that could remove the difference. False if there is none."""
         placement, culprit = self._placement, self._culprit
         assert culprit is not None
-        is_python = not self._recipe(culprit).is_program
+        is_python = not self._recomputer.recipe(culprit).is_program
         has_replications = isinstance(culprit, ReplicationSource)
         if is_python and placement.was_shared and placement.level == "shared":
             placement.isolate("system")
@@ -268,8 +168,8 @@ class _Replayer:
         for source in sources:
             if not isinstance(source, ReplicationSource) or source.recipe.is_program:
                 continue
-            seeds = [source.seed_of(number) for number in _numbers_to_replay(source, early=False, late=True)]
-            for results in self._again([(source, [seed] * _REPEATS) for seed in seeds], repeating=True):
+            seeds = [source.seed_of(number) for number in numbers_to_replay(source, early=False, late=True)]
+            for results in self._recomputer.again([(source, [seed] * _REPEATS) for seed in seeds], repeating=True):
                 if any(result.failure for result in results):
                     return source.name
                 for name in source.names_in(results[0]):
@@ -301,7 +201,7 @@ class _Replayer:
                 f"{_shown(self._changed_files[0])} was both read by the model and written during the selection; "
                 "whatever passes through it is shared by all the systems"
             )
-        if self._in_place:
+        if self._recomputer.in_place:
             yield (
                 "the model cannot be copied to a clean process, so it was replayed in this one, "
                 "which may miss what one system leaves for another"
@@ -310,25 +210,6 @@ class _Replayer:
 
 def _shown(path: str) -> str:
     return str(Path(path).relative_to(Path.cwd())) if Path(path).is_relative_to(Path.cwd()) else path
-
-
-def _numbers_to_replay(source: ReplicationSource, early: bool, late: bool) -> list[int]:
-    """A late result is one before which its process had made the most calls."""
-    sound = source.sound_numbers()
-    by_lateness = sorted(sound, key=lambda number: (source.results[number].turn, number))
-    numbers = most_telling({number: source.value(number) for number in by_lateness}) if late else []
-    return list(dict.fromkeys([*numbers, *sound[:1]])) if early else numbers
-
-
-def _differences(source: ReplicationSource, results: dict[int, Result]) -> Iterator[Difference]:
-    for number, again in results.items():
-        stored = source.results[number]
-        for name in source.names_in(stored):
-            spread = spread_of([one.measures.get(name, math.nan) for one in source.results.values()])
-            before, after = stored.measures[name], again.measures.get(name, math.nan)
-            if again.failure or not agree(before, after, spread):
-                what = f"'{name}' in replication {number + 1:,} (seed {source.seed_of(number)})"
-                yield Difference(source.name, what, before, after, spread, again.failure)
 
 
 def _is_steady(values: list[float]) -> bool:
