@@ -9,6 +9,7 @@ import numpy as np
 from rsbench.doubts.model_facts import ModelFacts
 from rsbench.simulators.measures import LEFT_OUT
 from rsbench.simulators.replications import ReplicationSource
+from rsbench.simulators.system import Simulator
 from rsbench.streams.sources import Source
 
 _CHANCE = 1e-3  # that results of different processes coincide by luck
@@ -16,7 +17,8 @@ _MOST_NAMED = 5
 
 
 def facts_of(sources: Sequence[Source], notify: Callable[[str], None]) -> ModelFacts:
-    """`sources` are the user's own models, the best first. `notify` is told what was left out."""
+    """`sources` are the user's own models, the best first. `notify` is told what was left out, and what has no seed."""
+    _notify_of_seeds(sources, notify)
     models = [source for source in sources if isinstance(source, ReplicationSource)]
     skipped = {source.name: source.tally() for source in models if source.skipped}
     if skipped:
@@ -34,6 +36,20 @@ def facts_of(sources: Sequence[Source], notify: Callable[[str], None]) -> ModelF
         rows_left_out=left_out,
         short_rows={source.name: rows for source in models[:2] if len(rows := _short_rows(source))},
     )
+
+
+def _notify_of_seeds(sources: Sequence[Source], notify: Callable[[str], None]) -> None:
+    unseeded = sorted((source for source in sources if source.ignores_seed), key=lambda source: source.name)
+    for source in unseeded[:_MOST_NAMED]:
+        model = source.model if isinstance(source, ReplicationSource) else source.origin[0]
+        is_declared = isinstance(model, Simulator) and not model.settings.repeatable
+        reason = "is not repeatable" if is_declared else "does not use rng or {seed}"
+        notify(
+            f"system '{source.name}' {reason}, so the seed does not control it and it cannot be replayed; "
+            "the systems must still be independent of each other"
+        )
+    if len(unseeded) > _MOST_NAMED:
+        notify(f"nor does the seed control {len(unseeded) - _MOST_NAMED:,} more systems")
 
 
 def _share_left_out(source: ReplicationSource) -> float:

@@ -55,6 +55,7 @@ def proven(
     placement = resources.runner
     assert isinstance(placement, Placement)
     suspects: list[str] = []
+    has_spoiled_caller = False
     while True:
         outcome = select()
         names, chosen = standing(outcome)
@@ -64,6 +65,7 @@ def proven(
         if difference is None or difference.cause != "company" or not replayer.isolate_further():
             break
         suspects.append(difference.system)
+        has_spoiled_caller |= replayer.ran_in_caller
         placement.start_again()
         resources.trials.clear()
         resources.opened.clear()
@@ -74,6 +76,8 @@ def proven(
         facts = replace(facts, carrier=replayer.carrier(suspects))
     for notice in replayer.notices() if names else ():
         notify(notice)
+    if has_spoiled_caller:
+        notify("before it was isolated, the model ran in this process and changed what it keeps; load it afresh")
     return outcome, facts
 
 
@@ -91,6 +95,7 @@ class _Replayer:
         self._recomputer = Recomputer(placement, resources)
         self._leaders = chosen + 1
         self._all = [source for source in sources if self._recomputer.recipe(source).repeatable]
+        self.ran_in_caller = any(map(self._recomputer.is_in_caller, self._all[:1]))
         self._changed_files = placement.ledger.changed_after_reading()
         self._culprit: Source | None = None
 
@@ -220,4 +225,6 @@ def _is_steady(values: list[float]) -> bool:
     if not steps.all():
         return False
     ratios = steps[1:] / steps[:-1]
+    if 0.98 < ratios[0] < 1 - 1e-8:  # as in the mean of a list that was already long when the selection began
+        return False
     return bool(ratios[0] > 0 and np.allclose(ratios, ratios[0], rtol=1e-6))

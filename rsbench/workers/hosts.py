@@ -61,8 +61,10 @@ class Hosts:
         Is told of the files that each call has touched.
     """
 
-    def __init__(self, warn: Callable[[str], None], note: Callable[[Recipe, Touched | None], None]) -> None:
-        self.origins = Origins()
+    def __init__(
+        self, warn: Callable[[str], None], note: Callable[[Recipe, Touched | None], None], jobs: int = 1
+    ) -> None:
+        self.origins = Origins(jobs)
         self.may_reload, self.reloaded = True, False
         self._warn, self.note = warn, note
         self._idle: dict[object, list[Host]] = {}  # by whom they serve, the least recently used first

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rsbench import limits
+from rsbench.simulators.children import find_program
+from rsbench.simulators.programs import Command
 from rsbench.simulators.recipes import Recipe
 from rsbench.workers.watching import CLOCK_SLACK, Signature, Touched, signature
 
@@ -41,6 +43,14 @@ def may_travel(path: Path, folder: Path) -> bool:
     return (signature(str(path)) or (0, 0))[1] <= limits.MODEL_BYTES // 2
 
 
+def _named_in_full(recipe: Recipe) -> list[str]:
+    """A program's own file, and those that its command names by their full paths."""
+    if not isinstance(recipe.code, Command):
+        return []
+    words = [find_program(recipe.code.words[0], folder_of(recipe)) or "", *recipe.code.words]
+    return [word for word in words if Path(word).is_absolute() and signature(word)]
+
+
 class Ledger:
     """A file is an input of a system if it reads it, or its config names it, and no system writes it.
 
@@ -70,7 +80,7 @@ class Ledger:
             self._used[recipe] = {}
             self._uncalled.add(recipe)
             self.launched |= recipe.is_program
-            for name in recipe.files:
+            for name in [*recipe.files, *_named_in_full(recipe)]:
                 self._add(recipe, os.path.normpath(folder_of(recipe) / name))
 
     def _add(self, recipe: Recipe, path: str) -> None:

@@ -28,6 +28,7 @@ from rsbench.workers.host import GRACE_SECONDS, Parcel, serve_as_snapshot
 
 LOOK_SECONDS = 0.5  # between looks at whether a silent host still lives
 _FEW_FORKS = 10
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")  # so that jobs share the cores
 _START = (
     "import sys; descriptor, *sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
     "from rsbench.workers.host import main; main(int(descriptor))"
@@ -135,11 +136,12 @@ def users_code_by_value() -> Iterator[None]:
 
 
 class Origin:
-    """Starts each host as a new interpreter."""
+    """Starts each host as a new interpreter, with these `variables` unless the user has set them."""
 
     is_cheap = False
 
-    def __init__(self) -> None:
+    def __init__(self, variables: Mapping[str, str]) -> None:
+        self._variables = variables
         self._processes: list[subprocess.Popen[bytes]] = []
         self._held: dict[int, Any] = {}
 
@@ -147,7 +149,7 @@ class Origin:
         self._processes = [process for process in self._processes if not _has_ended(process)]
         ours, theirs = _pair()
         command = [sys.executable, "-c", _START, str(theirs.fileno()), *(os.path.abspath(one) for one in sys.path)]  # noqa: PTH100
-        environment = {"PYTHONHASHSEED": "0", **os.environ}  # so that a set of words has one order in every host
+        environment = {**self._variables, **os.environ}
         launch: Any = partial(subprocess.Popen, command, env=environment, stdin=subprocess.PIPE)
         with theirs:
             if sys.platform == "win32":
@@ -200,8 +202,8 @@ class Template(Origin):
     is_cheap = True
     _template: Host
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, variables: Mapping[str, str]) -> None:
+        super().__init__(variables)
         self._forks = 0
         self._ordered: Channel | None = None  # to a host that has been asked for, and not yet handed out
         self._answers: dict[str, Any] = {}
@@ -266,7 +268,7 @@ class Snapshot(Template):
     """
 
     def __init__(self, recipes: Sequence[Recipe]) -> None:
-        super().__init__()
+        super().__init__({})
         for recipe in recipes:
             function = recipe.code.function if isinstance(recipe.code, InMemory) else None
             values = [recipe, function, *recipe.args.values()]
@@ -297,11 +299,14 @@ class Origins:
         Whether a model in a file is loaded in a fork of that too, which spares importing its libraries again.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, jobs: int) -> None:
+        self._variables = {"PYTHONHASHSEED": "0"}  # so that a set of words has one order in every host
+        if jobs > 1:
+            self._variables |= dict.fromkeys(_THREAD_LIMITS, str(max(1, (os.cpu_count() or 1) // jobs)))
         self.forks = forking.can_fork()
         self.snapshot: Snapshot | None = None
         self.trusts_snapshot = self.files_from_snapshot = False
-        self._plain = Origin()
+        self._plain = Origin(self._variables)
         self._by_model: dict[Any, Origin] = {}
         self._by_recipe: dict[Recipe, Origin | None] = {}
         self._started: list[Origin] = [self._plain]
@@ -331,7 +336,7 @@ class Origins:
     def _loaded_with(self, recipe: Recipe) -> Origin:
         model = (recipe.folder, recipe.code.location) if isinstance(recipe.code, InFile) else type(recipe.code)
         if model not in self._by_model:
-            template = Template()
+            template = Template(self._variables)
             self._started.append(template)
             can_be_forked = template.prepare(recipe, loading_patience(recipe))
             if not can_be_forked:

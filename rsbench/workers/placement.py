@@ -52,7 +52,7 @@ class Placement(Runner):
         self.was_shared = self.watches_here = self.crashed = False
         self.own_files: set[str] = set()
         self.ledger = Ledger()
-        self.hosts = Hosts(warn, self._note)
+        self.hosts = Hosts(warn, self._note, jobs)
         self.hosts.origins.trusts_snapshot = not self.is_parallel
         self._has_met = False
         self._searches: dict[str | None, ScratchSearch] = {}

@@ -11,7 +11,18 @@ from typing import Any, NamedTuple
 from rsbench.simulators.identity import is_installed
 
 CLOCK_SLACK = 10_000_000  # nanoseconds by which a file's time may lag behind the clock
-_SYSTEMS_OWN = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/lib", "/usr/share/", "/lib")
+_SYSTEMS_OWN = (
+    "/proc/",
+    "/sys/",
+    "/dev/",
+    "/etc/",
+    "/bin/",
+    "/lib/",
+    "/lib64/",
+    "/usr/bin/",
+    "/usr/lib",
+    "/usr/share/",
+)
 _LAUNCHES = frozenset(("subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.exec"))
 _EVENTS = _LAUNCHES | {"open", "os.rename", "sqlite3.connect", "ctypes.dlopen"}
 Signature = tuple[int, int, int]
@@ -86,6 +97,8 @@ class Watcher:
             return
         if event in _LAUNCHES:
             self._launched = True
+            if event == "subprocess.Popen" and args[2] is None:  # the program itself, if it starts in our folder
+                self._note(args[0], "read")
         elif event == "os.rename":
             self._note(args[1], "write")
         elif event != "open":

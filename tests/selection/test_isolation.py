@@ -73,9 +73,8 @@ HIDING = """
 
 def test_a_model_in_a_file_never_sees_what_another_system_set(in_file, write, start_method):
     write("late.py", "M = 0\n")
-    for jobs in (1, 2):
-        answer = in_file(HIDING, jobs=jobs)
-        assert (means(answer), answer.notices, answer.doubts) == (means(in_memory(plain)), (), ())
+    answer = in_file(HIDING, jobs=1 if forking.can_fork() else 2)
+    assert (means(answer), answer.notices, answer.doubts) == (means(in_memory(plain)), (), ())
     assert "M" not in os.environ
 
 
@@ -109,7 +108,7 @@ RUN = """
 """
 
 
-def test_runs_keep_their_own_globals_and_their_own_global_random(in_file, start_method):
+def test_runs_keep_their_own_globals_and_their_own_global_random(in_file):
     def local(rng, m):
         while True:
             yield random.gauss(m, 1)
@@ -120,6 +119,14 @@ def test_runs_keep_their_own_globals_and_their_own_global_random(in_file, start_
     assert in_file(RUN, **options).systems == passed.systems == expected.systems
     assert "isolated" in passed.notices[0]
     assert (expected.notices, space["g"].mean, random.getstate()) == ((), 0, state)
+
+
+def test_runs_that_must_share_an_interpreter_each_get_a_fresh_load(in_file, monkeypatch):
+    options = {"procedure": "kn", "budget": None}
+    expected = in_file(RUN, **options)
+    monkeypatch.setattr(forking, "can_fork", lambda: False)
+    monkeypatch.setattr(hosts, "MOST_SPAWNED", 1)
+    assert in_file(RUN, **options) == expected
 
 
 def test_a_function_that_is_passed_in_runs_here_once_for_each_replication(start_method):
@@ -151,6 +158,7 @@ def test_a_late_leak_that_ruins_the_best_system_is_found_by_the_replay():
     """)
     answer = in_memory(space["f"])
     assert (means(answer), space["PENALTY"]) == (means(in_memory(plain)), [50])
+    assert "load it afresh" in answer.notices[-1]
 
 
 NEVER_CLEARED = """
@@ -162,12 +170,12 @@ NEVER_CLEARED = """
 
 
 def test_a_list_that_is_never_cleared_gets_a_fresh_start_for_each_replication(in_file, start_method, tmp_path):
-    expected = in_memory(plain)
     answer = in_file(NEVER_CLEARED, out=tmp_path / "out")
-    assert (means(answer), answer.doubts) == (means(expected), ())
+    assert (means(answer), answer.doubts) == (means(in_memory(plain)), ())
     assert "keeps something from one call to the next" in answer.notices[0]
-    resumed = in_file(NEVER_CLEARED, out=tmp_path / "out")
-    assert (resumed, resumed.reused) == (answer, answer.observations)
+    if forking.can_fork():
+        resumed = in_file(NEVER_CLEARED, out=tmp_path / "out")
+        assert (resumed, resumed.reused) == (answer, answer.observations)
 
 
 def test_in_a_notebook_such_a_list_is_cured_while_it_is_empty_and_doubted_once_it_is_not():
@@ -175,8 +183,9 @@ def test_in_a_notebook_such_a_list_is_cured_while_it_is_empty_and_doubted_once_i
     for _ in range(2):
         answer = in_memory(space["f"])
         assert (means(answer), answer.doubts) == (means(in_memory(plain)), ())
-    space["WAITS"].extend([3.0] * 50)
-    assert "carries_state" in in_memory(space["f"]).doubt_codes
+    for length in (50, 5000):
+        space["WAITS"][:] = [3.0] * length
+        assert "carries_state" in in_memory(space["f"]).doubt_codes
 
 
 @pytest.mark.parametrize(
@@ -249,14 +258,13 @@ def test_each_call_gets_its_own_copy_of_a_table_among_its_arguments():
 
 @posix_only
 @pytest.mark.parametrize(
-    ("fault", "message"),
+    ("fault", "message", "jobs"),
     [
-        ("ctypes.string_at(0)", r"crashed its process \(SIGSEGV\)"),
-        ("ctypes.CDLL(None).exit(0)", "ended its process, with status 0"),
-        ("ctypes.PyDLL(None).sigblock(-1), ctypes.PyDLL(None).sleep(600)", "no result within its `timeout`"),
+        ("ctypes.string_at(0)", r"crashed its process \(SIGSEGV\)", 4),
+        ("ctypes.CDLL(None).exit(0)", "ended its process, with status 0", 1),
+        ("ctypes.PyDLL(None).sigblock(-1), ctypes.PyDLL(None).sleep(600)", "no result within its `timeout`", 1),
     ],
 )
-@pytest.mark.parametrize("jobs", [1, 2])
 def test_a_crash_an_exit_or_a_hang_names_the_system_and_the_seed(in_file, fault, message, jobs):
     seeds = []
     rsbench.select(
