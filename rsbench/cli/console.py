@@ -69,8 +69,12 @@ def _interruptible() -> Iterator[None]:
         return
     interrupted = False
 
-    def interrupt(*_: object) -> None:
+    process = os.getpid()
+
+    def interrupt(number: int, _: object) -> None:
         nonlocal interrupted
+        if os.getpid() != process:  # a model's forked child, which its pool is ending
+            os._exit(128 + number)
         interrupted = True
         raise KeyboardInterrupt
 
@@ -94,9 +98,18 @@ def _interruptible() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def user_output_to_stderr() -> contextlib.AbstractContextManager[Any]:
-    """What a user's model prints is not part of the results."""
-    return contextlib.redirect_stdout(sys.stderr)
+@contextlib.contextmanager
+def user_output_to_stderr() -> Iterator[None]:
+    """What a user's model prints is not part of the results, even if a program or a C library prints it."""
+    sys.stdout.flush()
+    original = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(original, 1)
+        os.close(original)
 
 
 @contextlib.contextmanager

@@ -103,12 +103,6 @@ def carry_out(
             run = refine(_on_streams(plan, streams, resources), streams)
         except KeyboardInterrupt:
             return _cut_short(plan, streams, None)
-        for source in streams.sources:
-            if source.ignores_seed:
-                notify(
-                    f"system '{source.name}' does not use rng or {{seed}}, so the seed does not control it; "
-                    "the systems must still be independent of each other"
-                )
     return run
 
 
