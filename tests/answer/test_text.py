@@ -176,3 +176,18 @@ def test_a_procedure_that_gives_no_means_keeps_its_choice():
     assert str(answer).startswith("Best: 1")
     assert not re.search("None|nan|about  ", str(answer))
     assert "Best: 1" in page(answer)
+
+
+def test_the_other_measures_of_a_live_run_have_intervals_too():
+    def system(mean):
+        def simulate(rng):
+            while True:
+                yield {"wait": rng.normal(mean), "cost": rng.normal(10 - mean)}
+
+        return simulate
+
+    procedure = {"name": "auto", "min_run_length": 400}
+    systems = {"today": system(3), "new": system(0)}
+    new = rsbench.select(systems, goal="min", measure="wait", delta=1, baseline="today", procedure=procedure).systems[1]
+    assert new.measure_intervals["cost"] == pytest.approx((10 - 0.11, 10 + 0.11), abs=0.2)
+    assert new.measure_differences["cost"] == pytest.approx((3 - 0.15, 3 + 0.15), abs=0.3)
