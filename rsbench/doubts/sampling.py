@@ -22,12 +22,13 @@ def keep_output(streams: SourceStreams) -> None:
 
 
 def sample_of(streams: SourceStreams, system: int, task: Task) -> Sample:
-    """What was kept of one system, with a replication model's other measures."""
+    """What was kept of one system, with its other measures. Those of a long run end sooner, and then hold NaN."""
     source, values = streams.sources[system], streams.head(system)
-    if not (task.independent or isinstance(source, ReplicationSource)):
-        return Sample(source.name, values)
     measures = {}
     for name in source.other_means(min(1, len(values))):
-        measures[name] = streams.history(system, name)[: len(values)]
+        kept = streams.history(system, name)[: len(values)]
+        measures[name] = np.pad(kept, (0, len(values) - len(kept)), constant_values=np.nan)
+    if not (task.independent or isinstance(source, ReplicationSource)):
+        return Sample(source.name, values, measures=measures)
     labels = np.arange(len(values), dtype=np.float64)
     return Sample(source.name, values, independent=True, labels=labels, measures=measures)
