@@ -48,6 +48,18 @@ def read_values(grid: Section, key: str) -> Sequence[Any]:
     return given if isinstance(given, range) else list(given)
 
 
+def position_of(text: str, values: Sequence[Any]) -> int | None:
+    """Where the value stands that is written as `text`, if there is one. A range is not gone through."""
+    positions: Sequence[int] = range(len(values))
+    if isinstance(values, range | DecimalRange):
+        try:
+            nearest = round((Fraction(text) - values.start) / values.step)
+        except (ValueError, ZeroDivisionError):
+            return None
+        positions = [nearest] if nearest in positions else []
+    return next((position for position in positions if str(values[position]) == text), None)
+
+
 def _read_range(grid: Section, key: str) -> Sequence[Any]:
     written = grid.section(key, grid[key])
     try:

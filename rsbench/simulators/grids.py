@@ -3,13 +3,14 @@
 import inspect
 import itertools
 import math
+import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from rsbench import limits
-from rsbench.inputs.ranges import read_values
+from rsbench.inputs.ranges import position_of, read_values
 from rsbench.inputs.sections import Section
 from rsbench.simulators.entries import IN_MEMORY
 from rsbench.simulators.generators import describe_exception
@@ -63,12 +64,36 @@ class Grid:
         """The number of combinations, before `allow` refuses any."""
         return math.prod(map(len, self.values.values()))
 
+    @property
+    def has_allow(self) -> bool:
+        return self._allow is not None
+
+    def require_distinct_values(self) -> None:
+        """Refuse a list that would give two designs one name."""
+        for key, values in self.values.items():
+            if isinstance(values, list) and len(set(map(str, values))) < len(values):
+                raise self._written.error(key, "a value is given twice")
+
     def allows(self, point: Point) -> bool:
         """Whether this design exists."""
         return self._allow is None or bool(self._ask("allow", self._allow, point, bool))
 
     def name_of(self, point: Point) -> str:
         return f"{self.name} {_describe(point)}".strip()
+
+    def point_named(self, name: str) -> Point | None:
+        """The design that has this name, if one exists."""
+        start = re.escape(f"{self.name} ".lstrip())
+        match = re.fullmatch(start + ", ".join(f"{re.escape(str(key))}=(.*?)" for key in self.values), name)
+        if match is None:
+            return None
+        point = {}
+        for (key, values), text in zip(self.values.items(), match.groups(), strict=True):
+            position = position_of(text, values)
+            if position is None:
+                return None
+            point[key] = values[position]
+        return point if self.allows(point) else None
 
     def entry_of(self, point: Point) -> Entry:
         """A function gets the point as arguments, a program as {key} in its command, and a process as parameters."""
