@@ -1,0 +1,105 @@
+"""`search` beside Optuna's tree-structured Parzen estimator (TPE), by regret at equal budgets."""
+
+import itertools
+import math
+import time
+import warnings
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+import rsbench
+from benchmarks.measuring import Figure, best_times
+from benchmarks.surfaces import Surface, surfaces
+
+
+class Trials(NamedTuple):
+    settings: list[tuple[int, bool]]
+    searches: int
+
+
+BUDGET = 500
+SEARCHES = 30
+
+# TPE's settings: the replications in a trial, and whether it models a design's settings together. These were the best
+# in a pilot study. It is given whichever turns out best here, which flatters it a little. Its time grows with the
+# square of its trials, so where it wants many it gets fewer searches.
+FEW_TRIALS = Trials([(5, False), (5, True), (12, False), (12, True)], searches=20)
+MANY_TRIALS = Trials([(1, True), (2, True)], searches=8)
+THEIR_TRIALS = {
+    "flow line": FEW_TRIALS,
+    "inventory": FEW_TRIALS,
+    "125 peaks": MANY_TRIALS,
+    "eight settings": MANY_TRIALS,
+}
+
+
+def our_choice(surface: Surface, shared: bool, seed: int) -> dict[str, int]:
+    entry = {"python": surface.model, "args": {"seed": "{seed}"}, "grid": surface.ranges}
+    if surface.allow:
+        entry["allow"] = surface.allow
+    answer = rsbench.select({"": entry}, goal="min", procedure="search", budget=BUDGET, crn=shared, seed=seed)
+    return next(system.design for system in answer.systems if system.name == answer.best)
+
+
+def their_choice(surface: Surface, shared: bool, seed: int, replications: int, together: bool) -> dict[str, int]:
+    """A design that does not exist costs it nothing. Under shared seeds every trial has the same ones."""
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    with warnings.catch_warnings(action="ignore"):
+        study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed, multivariate=together))
+    rng = np.random.default_rng(seed)
+    seeds, left = rng.integers(2**31, size=replications).tolist(), BUDGET
+    while left >= replications:
+        trial = study.ask()
+        point = {key: trial.suggest_int(key, values[0], values[-1]) for key, values in surface.ranges.items()}
+        if surface.allow and not surface.allow(**point):
+            study.tell(trial, math.inf)
+            continue
+        if not shared:
+            seeds = rng.integers(2**31, size=replications).tolist()
+        study.tell(trial, float(np.mean([surface.model(one, **point) for one in seeds])))
+        left -= replications
+    return study.best_params
+
+
+def _mean_and_error(regrets: list[float]) -> tuple[float, float]:
+    return float(np.mean(regrets)), float(np.std(regrets, ddof=1) / math.sqrt(len(regrets)))
+
+
+def against_optuna() -> Iterator[Figure]:
+    halved = {}
+    for surface, shared in itertools.product(surfaces(), (True, False)):
+        ours = _mean_and_error([surface.regret(**our_choice(surface, shared, seed)) for seed in range(SEARCHES)])
+        found, trials = {}, THEIR_TRIALS[surface.name]
+        for settings in trials.settings:
+            choices = [their_choice(surface, shared, seed, *settings) for seed in range(trials.searches)]
+            found[settings] = _mean_and_error([surface.regret(**choice) for choice in choices])
+        (replications, together), theirs = min(found.items(), key=lambda item: item[1])
+        detail = (
+            f"{ours[0]:.3f} ± {ours[1]:.3f} against {theirs[0]:.3f} ± {theirs[1]:.3f} (standard errors), "
+            f"with {replications} replications a trial and multivariate={together}"
+        )
+        ratio = ours[0] / theirs[0] if theirs[0] else math.inf
+        halved[surface.name] = halved.get(surface.name, True) and ratio <= 0.5
+        seeds = "shared" if shared else "independent"
+        yield Figure(f"{surface.name}, {seeds} seeds: regret over Optuna's", ratio, 1, detail)
+    yield Figure("surfaces with at most half its regret under both kinds of seed", sum(halved.values()), 2, "", True)
+
+
+def own_time() -> Iterator[Figure]:
+    """The whole of `select`, less the time inside the model."""
+    surface, inside = surfaces()[-1], [0.0]
+
+    def model(seed: int, **capacities: int) -> float:
+        started = time.perf_counter()
+        value = surface.model(seed, **capacities)
+        inside[0] += time.perf_counter() - started
+        return value
+
+    timed = Surface(surface.name, surface.ranges, model, surface.regret)
+    (whole,) = best_times(lambda: our_choice(timed, True, 0), rounds=3)
+    own = whole - inside[0] / 4
+    yield Figure("a search of eight settings: our own time, ms a replication", 1e3 * own / BUDGET, 1)
