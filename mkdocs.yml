@@ -29,6 +29,7 @@ nav:
       - records.md
       - systems.md
       - replications.md
+      - search.md
       - answer.md
       - doubts.md
   - Procedures:

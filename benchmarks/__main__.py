@@ -4,7 +4,7 @@ import compileall
 import sys
 
 import rsbench
-from benchmarks import cores, first_use, kernels, memory, models, page, scaling
+from benchmarks import cores, first_use, kernels, memory, models, page, scaling, search
 
 GROUPS = {
     "kn": kernels.kn_against_sim_tools,
@@ -16,6 +16,8 @@ GROUPS = {
     "bootstrap": kernels.cycle_draw,
     "jobs": cores.two_jobs,
     "models": models.replications,
+    "search": search.against_optuna,
+    "search-time": search.own_time,
     "page": page.thousand_designs,
     "first": first_use.first_use,
     "scaling": scaling.ten_times_the_work,

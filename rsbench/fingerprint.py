@@ -10,6 +10,7 @@ _COMPUTING_PACKAGES = (
     "stats",
     "streams",
     "processes",
+    "search",
     "simulators",
     "procedures",
     "populations",
@@ -25,6 +26,7 @@ _COMPUTING_MODULES = (
     "experiments/interval_scores.py",
     "experiments/replication.py",
     "experiments/scoring.py",
+    "experiments/searching.py",
     "experiments/front_scoring.py",
 )
 

@@ -18,6 +18,7 @@ from rsbench.errors import InputError, SimulatorError
 
 if TYPE_CHECKING:
     from rsbench.selection.result import Selection
+    from rsbench.selection.run import Progress
     from rsbench.streams.base import Streams
 
 _SETTINGS = ("goal", "delta", "confidence", "procedure", "seed", "statistic", "baseline", "measure", "budget", "crn")
@@ -169,18 +170,30 @@ def _time_left(streams: "Streams", made: int, seconds: float) -> str:
         return ""
 
 
+def _line_of_progress(watched: "Streams | Progress", seconds: float) -> str:
+    """Empty if nothing has been done yet."""
+    from rsbench.streams.base import Streams
+
+    if not isinstance(watched, Streams):
+        return f"{seconds:.0f} s: {watched.describe(seconds)}"
+    made = watched.made
+    if not made:
+        return ""
+    names = [name for name, stopped in zip(watched.names, watched.stopped, strict=True) if not stopped]
+    line = f"{seconds:.0f} s: {made:,} observations, {len(names)} of {watched.k} systems in contention"
+    line += _time_left(watched, made, seconds)
+    survivors = as_text("; ".join(names))
+    return f"{line} ({survivors})" if len(survivors) <= 40 else line
+
+
 @contextlib.contextmanager
-def _progress(streams: "Streams") -> Iterator[None]:
+def _progress(watched: "Streams | Progress") -> Iterator[None]:
     """A line that renews itself on a terminal, and a new one now and then elsewhere."""
     on_terminal, started, finished = sys.stderr.isatty(), time.monotonic(), threading.Event()
 
     def show() -> None:
         while not finished.wait(1 if on_terminal else 5):
-            if made := streams.made:
-                names = [name for name, stopped in zip(streams.names, streams.stopped, strict=True) if not stopped]
-                seconds, survivors = time.monotonic() - started, as_text("; ".join(names))
-                line = f"{seconds:.0f} s: {made:,} observations, {len(names)} of {streams.k} systems in contention"
-                line += _time_left(streams, made, seconds) + f" ({survivors})" * (len(survivors) <= 40)
+            if line := _line_of_progress(watched, time.monotonic() - started):
                 click.echo(f"\x1b[K{line}\r" if on_terminal else line, err=True, nl=not on_terminal)
 
     thread = threading.Thread(target=show, daemon=True)

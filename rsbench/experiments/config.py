@@ -1,7 +1,7 @@
 """An experiment's config, validated whole and expanded into cells before anything is simulated."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -21,6 +21,8 @@ from rsbench.inputs.sections import Section, suggest, without_definitions
 from rsbench.inputs.sweeps import expand, require_few
 from rsbench.inputs.yaml_reader import read_yaml
 from rsbench.procedures.base import Procedure, Task
+from rsbench.procedures.defaults.search import Search, search_in_place_of
+from rsbench.procedures.parts.regions import gives_replications
 from rsbench.procedures.parts.suitability import (
     are_independent,
     read_limits,
@@ -196,6 +198,7 @@ def _is_list(annotation: Any) -> bool:
 
 
 def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, document: Section) -> Cell:
+    entry = _searching_if_it_must(entry, problem)
     procedure, own = entry.procedure, problem.settings
     models = bool(problem.listed) and all(system.per_replication for system in problem.listed)
     task = Task(
@@ -218,6 +221,8 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
     with entry.section.blame("name"):
         procedure.check(task)
         require_cycles(procedure, systems)
+        if isinstance(procedure, Search):
+            procedure.check_systems(systems)
     with problem.section.blame("crn"):
         require_task(entry.named.name, procedure, task, systems)
         require_goals(entry.named.name, procedure, task, systems)
@@ -249,6 +254,15 @@ def _cell(problem: Problem, entry: _Entry, settings: ExperimentSettings, documen
         intervals=bool(settings.intervals),
         rival=entry.rival,
     )
+
+
+def _searching_if_it_must(entry: _Entry, problem: Problem) -> _Entry:
+    """`auto` turns into `search` on a grid whose designs are too many for its budget."""
+    search = search_in_place_of(entry.procedure, lambda most: problem.k > most)
+    if search in (None, entry.procedure) or not any(one.design and gives_replications(one) for one in problem.listed):
+        return entry
+    assert search is not None
+    return replace(entry, named=NamedProcedure(search.name, search.settings()), procedure=search)
 
 
 def _require_match(problem: Problem, entry: _Entry, task: Task) -> None:

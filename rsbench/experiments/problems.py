@@ -17,7 +17,7 @@ from rsbench.inputs.sections import Section
 from rsbench.inputs.sweeps import expand, require_few, swept_keys
 from rsbench.processes.models import PROCESS_KEYS, Process, find_process
 from rsbench.simulators.entries import read_system
-from rsbench.simulators.grids import system_entries
+from rsbench.simulators.grids import design_of, system_entries
 from rsbench.simulators.system import BuiltIn, Program, PythonModel, System
 
 _Configuration = Literal["LFC", "SC", "MDM"]
@@ -128,11 +128,15 @@ def read_problems(entry: Section, goal: str, folder: Path) -> Iterator[Problem]:
             kind = find_process(section)
             section.refuse_unknown(["process", *kind.known_keys(), *ProblemSettings.known_keys()])
             process = kind.read(section.only(kind.known_keys()))
-            if designs := tuple(BuiltIn(str(number), one) for number, one in enumerate(process.designs(), 1)):
+            if designs := tuple(_design_of(number, one) for number, one in enumerate(process.designs(), 1)):
                 section.refuse_unknown(["process", *kind.known_keys(), *_KEYS_OF_LISTED])
                 yield replace(_problem(section, goal, None, designs, ""), family=process)
             else:
                 yield _problem(section, goal, process, (), "")
+
+
+def _design_of(number: int, process: Process) -> System:
+    return BuiltIn(str(number), process, design={key: getattr(process, key) for key in process.design_keys})
 
 
 def _lift_standard_error(entry: Section) -> Section:
@@ -149,7 +153,10 @@ def _listed_systems(section: Section, folder: Path) -> Iterator[tuple[str, tuple
         for key in swept_keys(entry, _SYSTEM_LISTS):
             require_few(count := count * len(entry[key]), entry, key)
     variants = {
-        name: [(one, read_system(one, name, folder)) for one in expand(entry, _SYSTEM_LISTS)]
+        name: [
+            (one, replace(read_system(one, name, folder), design=design_of(one)))
+            for one in expand(entry, _SYSTEM_LISTS)
+        ]
         for name, entry in entries.items()
     }
     known = iter(settled([system for own in variants.values() for _, system in own], section))

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rsbench.doubts.case import Case
@@ -13,8 +14,10 @@ from rsbench.experiments.cells import Cell
 from rsbench.experiments.front_scoring import FrontScorer
 from rsbench.experiments.interval_scores import interval_scores
 from rsbench.experiments.scoring import Scorer
+from rsbench.experiments.searching import Searcher
 from rsbench.populations.systems import DrawnSystem, drawn_opener
-from rsbench.procedures.base import Outcome, in_users_sign
+from rsbench.procedures.base import Outcome, Procedure, in_users_sign
+from rsbench.procedures.defaults.search import Search
 from rsbench.sampling.seeds import Seed, key_of
 from rsbench.simulators.generators import describe_exception
 from rsbench.simulators.system import Simulator, stream_opener
@@ -26,17 +29,20 @@ Row = dict[str, Any]
 
 
 class Replicator:
-    """Prepares a cell once, and then computes any of its replications."""
+    """Prepares a cell once, and then computes any of its replications. A `procedure` replaces the cell's own."""
 
-    def __init__(self, cell: Cell) -> None:
+    def __init__(self, cell: Cell, procedure: Procedure | None = None) -> None:
         self.cell = cell
-        self.procedure = cell.procedure.build()
+        self.procedure = procedure or cell.procedure.build()
         self._reviews = cell.review or self.procedure.returns_samples
         self._open = _opener(cell, fast=self.procedure.returns_samples or not cell.review)
         self._key = key_of(cell.seed, cell.problem_digest)
         self._scorer: Scorer | FrontScorer | None = None
         if cell.scored:
             self._scorer = FrontScorer(cell) if cell.task.goals else Scorer(cell, self.procedure)
+        self._searcher = None
+        if procedure is None and isinstance(self.procedure, Search):
+            self._searcher = Searcher(cell, self.procedure, partial(_opener, fast=True))
 
     def row(self, replication: int) -> Row:
         """The replication's row; if it fails, a row that holds the error."""
@@ -47,6 +53,10 @@ class Replicator:
             return {"replication": replication, "error": " ".join(message.split())}
 
     def compute(self, replication: int) -> Row:
+        if self._searcher:
+            shortlist = self._searcher.shortlist(Seed(self._key, replication))
+            race = Replicator(self._searcher.cell_of(shortlist.systems), shortlist.race).compute(replication)
+            return self._searcher.whole_row(race, shortlist)
         with self._open(Seed(self._key, replication)) as streams:
             if self.cell.review and isinstance(streams, SourceStreams):
                 keep_output(streams)

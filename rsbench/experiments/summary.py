@@ -21,6 +21,7 @@ AVERAGES = (
     "relative_precision",
     "subset_size",
     "regret",
+    "designs_tried",
     *_WIDTHS,
 )
 COUNTS = ("replications", "capped", "failed")
@@ -31,7 +32,7 @@ MEASURES = (
 )
 ADDED_IN_FORMAT_2 = ("subset_coverage", "decided", "promise_kept", "subset_size", "regret")
 # Measures that only some studies have. summary.csv has their columns only if one of its cells has a value.
-OPTIONAL = ("doubted", *_COVERED, *_WIDTHS)
+OPTIONAL = ("doubted", "designs_tried", *_COVERED, *_WIDTHS)
 TEXTS = ("chosen", "note", "cell")
 RESULT_COLUMNS = (*COUNTS, *MEASURES, *TEXTS)
 _LEADING = ("problem", "process", "k", "configuration", "delta", "procedure")

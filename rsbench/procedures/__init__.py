@@ -10,6 +10,7 @@ from rsbench.procedures.base import Task as Task
 from rsbench.procedures.base import Wishes as Wishes
 from rsbench.procedures.defaults.auto import Auto as Auto
 from rsbench.procedures.defaults.front import Front as Front
+from rsbench.procedures.defaults.search import Search as Search
 from rsbench.procedures.defaults.whole_record import WholeRecord as WholeRecord
 from rsbench.procedures.fixed_budget.aoap import AOAP as AOAP
 from rsbench.procedures.fixed_budget.efg import EFG as EFG

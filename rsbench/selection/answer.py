@@ -16,7 +16,16 @@ from rsbench.selection import guarantee, models
 from rsbench.selection.estimating import estimates_for, measure_of, steps_along_front
 from rsbench.selection.plan import Plan
 from rsbench.selection.request import Request
-from rsbench.selection.result import MOST_OUTLINES, Interval, Outline, Selection, Status, SystemResult, outline
+from rsbench.selection.result import (
+    MOST_OUTLINES,
+    Interval,
+    Outline,
+    Searched,
+    Selection,
+    Status,
+    SystemResult,
+    outline,
+)
 from rsbench.selection.run import Run
 from rsbench.simulators.measures import UNNAMED
 from rsbench.simulators.system import Program, PythonModel, Recorded, System
@@ -36,7 +45,7 @@ def answer(request: Request, plan: Plan, run: Run, doubts: Sequence[Raised]) -> 
         for system, line in enumerate(_lines(plan, run, outcome, status))
     ]
     promise, whole_guarantee = _guarantee(plan, run, outcome, lines)
-    settings = plan.settings
+    settings, found = plan.settings, plan.shortlist
     return Selection(
         status=status,
         best=plan.names[outcome.best] if has_leader else None,
@@ -62,6 +71,8 @@ def answer(request: Request, plan: Plan, run: Run, doubts: Sequence[Raised]) -> 
         independent=all(sample.independent for sample in run.samples),
         steps=steps_along_front(plan, run),
         hashes=_hashes(plan, run),
+        designs_tried=found.tried if found else None,
+        search=Searched(found.designs, found.exact, found.spent) if found else None,
     )
 
 
@@ -71,7 +82,8 @@ def _guarantee(plan: Plan, run: Run, outcome: Outcome, lines: Sequence[SystemRes
         return guarantee.NEEDS_DATA, guarantee.NEEDS_DATA
     if run.ending == "interrupted":
         return guarantee.INTERRUPTED, guarantee.INTERRUPTED
-    scope = guarantee.Scope(noun=guarantee.noun_for(lines), recorded=plan.all_recorded)
+    left_out = plan.shortlist is not None and plan.shortlist.designs > plan.task.k
+    scope = guarantee.Scope(noun=guarantee.noun_for(lines), recorded=plan.all_recorded, shortlist=left_out)
     arguments = (plan.procedure, plan.task, outcome, scope)
     return guarantee.promise(*arguments), guarantee.guarantee(*arguments)
 

@@ -27,6 +27,7 @@ from rsbench.selection.replay import proven
 from rsbench.selection.request import Request, cases_of, make_request
 from rsbench.selection.result import CaseAnswer, Selection
 from rsbench.selection.run import Run, Watcher, carry_out, standing
+from rsbench.selection.searching import plan_of_search
 from rsbench.selection.ties import with_ties
 from rsbench.selection.views.report import python_call, report_path, write_report
 
@@ -219,7 +220,7 @@ def _selected(request: Request, watcher: Watcher, execution: Execution) -> Selec
     """One selection: the steps after the request."""
     try:
         with models.open_resources(execution) as resources:
-            plan = plan_for(request, resources)
+            plan = plan_of_search(request, resources, watcher, execution.replay) or plan_for(request, resources)
             if execution.replay:
                 raise Replayed(models.replay(plan, execution.replay))
             notify = request.notices.append

@@ -11,6 +11,7 @@ from rsbench.inputs.parameters import is_percentage
 from rsbench.inputs.sections import Section, suggest
 from rsbench.procedures.base import Goal, Procedure, Task, Wishes
 from rsbench.procedures.defaults.choosing import default_name
+from rsbench.procedures.defaults.search import Shortlist
 from rsbench.procedures.parts.suitability import (
     are_independent,
     read_limits,
@@ -39,6 +40,7 @@ class Plan:
     task: Task
     samples: Mapping[int, Sample] = field(default_factory=dict)  # of the recorded systems, by their places
     relative_precision: bool = False  # `settings.precision` is a fraction of the mean
+    shortlist: Shortlist | None = None  # after a search, whose finalists the `systems` are
 
     @property
     def sign(self) -> float:

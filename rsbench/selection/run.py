@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
@@ -28,7 +28,14 @@ from rsbench.streams.base import OutOfData, Streams
 from rsbench.streams.samples import Sample
 from rsbench.streams.sources import Source, SourceStreams
 
-Watcher = Callable[[Streams], contextlib.AbstractContextManager[Any]]
+
+class Progress(Protocol):
+    """Work that has no streams of its own to watch."""
+
+    def describe(self, seconds: float) -> str: ...
+
+
+Watcher = Callable[[Streams | Progress], contextlib.AbstractContextManager[Any]]
 
 
 @dataclass(frozen=True)
@@ -99,6 +106,8 @@ def carry_out(
     if plan.looks_once:
         return refine(_on_whole_samples(plan), None)
     with open_streams(plan, resources) as streams, watcher(streams):
+        if plan.shortlist and plan.shortlist.interrupted:
+            return _cut_short(plan, streams, None)
         try:
             run = refine(_on_streams(plan, streams, resources), streams)
         except KeyboardInterrupt:
