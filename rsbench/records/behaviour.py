@@ -23,7 +23,8 @@ class Shape(Enum):
 def _within(values: Floats, groups: Ints) -> tuple[Floats, Floats]:
     """The values that are not blank, and the steps between neighbours of one group. Rows are in order of group."""
     present = ~np.isnan(values)
-    values, groups = values[present], groups[present]
+    if not present.all():
+        values, groups = values[present], groups[present]
     return values, np.diff(values)[groups[1:] == groups[:-1]]
 
 
@@ -58,7 +59,7 @@ def shape_of(values: Floats, groups: Ints, timed: bool = False) -> Shape:
 
 
 def is_whole(values: Floats) -> bool:
-    return not (values[~np.isnan(values)] % 1).any()
+    return not (np.floor(values) < values).any()
 
 
 def identifies_rows(values: Floats, groups: Ints) -> bool:
@@ -94,7 +95,9 @@ def explained(factor: Floats, values: Floats, groups: Ints) -> float:
     present = ~np.isnan(values)
     if not present.any():
         return 0.0
-    factor, values, groups = factor[present], values[present], codes_of(groups[present])
+    if not present.all():
+        factor, values, groups = factor[present], values[present], groups[present]
+    groups = codes_of(groups)
     cells = codes_of(groups, factor)
     counts, cell_counts = np.bincount(groups), np.bincount(cells)
     total = np.bincount(groups, (values - (np.bincount(groups, values) / counts)[groups]) ** 2)

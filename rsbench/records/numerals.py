@@ -35,7 +35,7 @@ def _marks(text: str) -> list[str]:
 
 
 def is_number(text: str) -> bool:
-    return bool(_marks(_tidy(text)))
+    return bool(_PLAIN["."].fullmatch(text) or _marks(_tidy(text)))
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ _BLOCK = 1 << 22  # characters
 _QUOTED = re.compile(r'"[^"]*"')
 _ONE_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
 _COMMENT = re.compile(r"(#+|%+|//)\s|#+$|\|[ :]*--[-|: ]*$")  # the last is the rule of a Markdown table
-_FENCE = re.compile(r"^[ \t]*(```|~~~)", re.MULTILINE)
+_FENCE = re.compile(r"^[ \t]*(```+|~~~+) ?\w*[ \t]*$", re.MULTILINE)
 
 
 @dataclass

@@ -53,7 +53,7 @@ _ONLY_AFTER_NUMBERS = {"m", "d", "b", "w", "j", "hz", "bps", "kbps", "mbps", "gb
 def number_and_unit(text: str) -> tuple[str, str] | None:
     """The two parts of a cell such as `12.1[min]`, `1726 ns/op` or `$40`. None if it is anything else."""
     found = _QUANTITY.fullmatch(text.strip())
-    if not found or not is_number(found[2]):
+    if not found or not (found[1] or found[3]) or not is_number(found[2]):
         return None
     currency, number, unit = found.groups("")
     if currency:

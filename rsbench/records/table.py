@@ -156,18 +156,20 @@ def codes_of(*columns: Floats | Ints) -> Ints:
     for values in columns[1:]:
         own, own_count = _numbered(values)
         codes, count = _numbered(codes * own_count + own)
+    changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1  # only there can a value first appear
     first = np.full(count, len(codes))
-    np.minimum.at(first, codes, np.arange(len(codes)))
+    first[codes[:1]] = 0
+    np.minimum.at(first, codes[changes], changes)
     return np.asarray(first.argsort().argsort()[codes])
 
 
 def _numbered(values: Floats | Ints) -> tuple[Ints, int]:
     """A small number for each value, and a bound on those numbers. Whole numbers in a short range need no sorting."""
-    if len(values) and np.ptp(values) <= len(values):
-        shifted = values - values.min()
-        whole = shifted.astype(np.int64)
-        if np.array_equal(whole + values.min(), values):
-            return whole, int(whole.max()) + 1
+    low, high = (values.min(), values.max()) if len(values) else (0, np.inf)
+    if high - low <= len(values) and max(-low, high) < 2**53:
+        whole = values.astype(np.int64, copy=False)
+        if whole is values or np.array_equal(whole, values):
+            return (whole - int(low) if low else whole), int(high - low) + 1
     distinct, codes = np.unique(values, return_inverse=True)
     return codes, len(distinct)
 

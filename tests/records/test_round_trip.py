@@ -113,7 +113,7 @@ def test_a_wide_table_comes_back_the_same_or_is_refused(tmp_path_factory, kind, 
 
 @pytest.mark.parametrize("kind", WRITERS)
 def test_awkward_names_are_read_and_not_refused(tmp_path, kind):
-    series = series_for([name for name in AWKWARD if name != "```"], 0)
+    series = series_for(AWKWARD, 0)
     columns = {
         "design": [name for name, values in series.items() for _ in values],
         "wait": [value for values in series.values() for value in values],
