@@ -30,9 +30,11 @@ nav:
       - systems.md
       - replications.md
       - search.md
+      - goals.md
       - answer.md
       - doubts.md
   - Procedures:
+      - methods.md
       - auto.md
       - standard.md
       - procedures.md
