@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rsbench.cli.console import UNDECIDED, as_text, tell, user_output_to_stderr
+from rsbench.cli.constraints import constraints_of
 from rsbench.errors import InputError, SimulatorError
 
 if TYPE_CHECKING:
@@ -47,6 +48,9 @@ class _Remembering(click.Command):
 @click.option("--statistic", metavar="mean|p95", help="Compare a percentile in place of the mean.")
 @click.option("--baseline", metavar="NAME", help="Give intervals for each system's difference from this one.")
 @click.option("--measure", metavar="NAME", help="Which output to compare, where a model gives several.")
+@click.option(
+    "--constraint", metavar="LIMIT", multiple=True, help="On another measure's mean: 'cost<=72', or 'cost<=72+-1'."
+)
 @click.option("--budget", metavar="N", help="The most observations, or replications, in all.")
 @click.option("--crn/--no-crn", default=None, help="Share seeds among systems.  [default: for replication models]")
 @click.option(
@@ -115,6 +119,7 @@ def select(
     page = None if report is None else report_path(report)
     overrides = {key: options.pop(key) for key in (*_SETTINGS, "precision")}
     overrides["for_each"] = list(options.pop("for_each")) or None
+    overrides["constraints"] = constraints_of(options.pop("constraint"))
     options["where"] = list(options["where"]) or None
     shared = {key: options.pop(key) for key in ("warmup", "regenerates_at", "timeout")}
     own = {key.strip(): value.strip() for key, _, value in (one.partition("=") for one in parameters)}

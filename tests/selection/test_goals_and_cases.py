@@ -145,3 +145,12 @@ def test_a_record_has_a_case_for_each_value_of_a_column(cli, record, tmp_path):
         ({"arrivals": 1}, "1"),
         ({"arrivals": 4}, "3"),
     ]
+
+
+def test_a_constraint_can_be_given_as_a_flag(cli, record, tmp_path):
+    record[(record.plants == 0) & (record.arrivals == 4)].to_csv(tmp_path / "desk.csv", index=False)
+    flags = ["select", "desk.csv", "--goal", "min", "--by", "clerks", "--measure", "wait", "--format", "json"]
+    answer = json.loads(cli(*flags, "--constraint", "cost<=25+-1", "--constraint", "cost >= -1e1").stdout)
+    assert (answer["best"], answer["constraints"]) == ("2", {"cost": {"max": 25, "min": -10, "tolerance": 1}})
+    assert "expected a limit such as" in cli(*flags, "--constraint", "cost=25", status=2).stderr
+    assert "must be a number" in cli(*flags, "--constraint", "cost<=low", status=2).stderr
