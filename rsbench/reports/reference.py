@@ -9,6 +9,7 @@ from pydantic.fields import FieldInfo
 from rsbench.experiments.claims import Claim
 from rsbench.experiments.config import EntrySettings, ExperimentSettings
 from rsbench.experiments.drawn import PopulationSettings
+from rsbench.experiments.fronts import FrontSettings
 from rsbench.experiments.problems import ProblemSettings
 from rsbench.experiments.shipped import shipped_configs
 from rsbench.inputs.parameters import Parameters
@@ -30,6 +31,7 @@ def reference_tables(wrap: bool) -> list[Table]:
         "Experiment": ExperimentSettings,
         "Problem": ProblemSettings,
         "Population": PopulationSettings,
+        "Problem with several goals": FrontSettings,
         "Entry of procedures": EntrySettings,
         "Claim": Claim,
         **{f"Process {name}": process for name, process in PROCESSES.items()},
