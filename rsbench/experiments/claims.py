@@ -10,7 +10,7 @@ from rsbench.experiments.cells import Cell
 from rsbench.experiments.problems import Problem
 from rsbench.experiments.summary import AVERAGES, PROPORTIONS
 from rsbench.inputs.parameters import Parameters, Share, match_name
-from rsbench.inputs.sections import Section, suggest
+from rsbench.inputs.sections import Section, show, suggest
 
 Columns = Mapping[str, Any]  # the parameters of a cell's problem, or of its procedure
 Described = tuple[Columns, Columns]  # both
@@ -56,6 +56,8 @@ class Claim(Parameters):
     def _is_whole(self) -> Self:
         if self.at_least is None and self.at_most is None:
             raise BadValue("measure", "a claim needs a bound; give at_least or at_most")
+        if isinstance(self.at_least, float) and self.at_most is not None and self.at_least > self.at_most:
+            raise BadValue("at_least", f"it is above at_most, {self.at_most:g}, so the claim cannot hold")
         if self.relative_to and self.minus:
             raise BadValue("minus", "a claim is on a ratio or on a difference; give relative_to or minus, not both")
         if self.other and not self.entry:
@@ -137,10 +139,13 @@ def _with_parameter(key: str, wanted: list[Any], places: list[int], cells: Seque
     if key not in known:
         raise BadValue("where", f"no cell of the claim has the parameter '{key}'; {suggest(key, known)}")
     # A switch that is off, such as `crn`, is left out of a cell's columns.
-    kept = [place for place in places if columns[place].get(key, False) in wanted]
-    if not kept:
-        raise BadValue("where", f"no cell of the claim has this value of '{key}'")
-    return kept
+    values = {place: own.get(key, False) for place, own in columns.items()}
+    for value in wanted:
+        if value not in values.values():
+            raise BadValue("where", f"no cell of the claim has {key}: {show(value)}")
+    if not wanted:
+        raise BadValue("where", f"an empty list of '{key}' leaves nothing to claim")
+    return [place for place in places if values[place] in wanted]
 
 
 def _counterpart(key: str, cell: Described, others: list[int], cells: Sequence[Described]) -> int | None:
@@ -178,5 +183,7 @@ def read_claims(document: Section, cells: Sequence[Cell], problems: Sequence[Pro
         claim = _with_stored_names(Claim.read(section), problems)
         with section.blame("measure"):
             claim.places(described, rivals)
+        if claim.measure == "doubted" and not any(cell.review for cell in cells):
+            raise section.error("measure", "doubts are counted only if the experiment has `review: true`")
         claims.append(claim)
     return tuple(claims)

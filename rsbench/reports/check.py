@@ -15,7 +15,7 @@ from rsbench.reports.check_papers import compare_with_papers
 from rsbench.reports.check_rivals import compare_rivals
 from rsbench.reports.check_theory import compare_constants, compare_with_theory
 from rsbench.reports.comparison import LIMIT, Comparison
-from rsbench.reports.formatting import figure, group
+from rsbench.reports.formatting import counted, figure, group
 from rsbench.reports.promises import rivals_of
 from rsbench.reports.published import REPLICATIONS
 
@@ -70,11 +70,11 @@ class Check:
         if not failures:
             return ""
         listed = "; ".join(f"{cell} ({min(one.ours or 0 for one in own):.2f})" for cell, own in failures.items())
-        return f"Known to fall short of the confidence: {listed}."
+        return f"The promise is known to fail in {counted(len(failures), 'cell')}: {listed}."
 
     def tally(self) -> str:
         counts = self.verdicts
-        findings = f"{counts['finding']} findings about rivals"
+        findings = f"{counts['finding']} findings"
         if unpinned := sum(one.verdict == "finding" and not one.pin for one in self):
             findings += f" ({unpinned} not pinned)"
         tally = (
@@ -92,7 +92,12 @@ class Check:
             "could show."
             for name, (count, theirs) in self.weak.items()
         ]
-        return [*self.faults, *weak]
+        unchecked = [
+            f"{name}: not checked: it has no published figure, theorem, promise, claim or pin."
+            for name, comparisons in self.comparisons.items()
+            if self.judged and not Check({name: comparisons}, []).judged
+        ]
+        return [*self.faults, *weak, *unchecked]
 
     def conclusion(self) -> str:
         return "\n".join(filter(None, [*self.warnings(), self.headline(), self.known_failures(), self.tally()]))
@@ -105,12 +110,6 @@ def against_published(results: Results) -> list[Comparison]:
         *compare_with_papers([cell for cell in results.cells if cell["cell"] not in rivals]),
         *compare_rivals([cell for cell in results.cells if cell["cell"] in rivals]),
     ]
-
-
-def _moved_pins(results: Results, shown: Sequence[Comparison]) -> list[Comparison]:
-    """The pinned values that have moved, but for those that are `shown` beside a finding or a known failure."""
-    beside = {one.pin for one in shown}
-    return [one for cell in results.cells if cell["replications"] for one in pins.moved(cell) if one not in beside]
 
 
 def _weakness(results: Results, references: Sequence[Comparison]) -> tuple[int, int] | None:
@@ -128,7 +127,7 @@ def check(experiments: Sequence[Results]) -> Check:
         theory = list(compare_with_theory(results.cells))
         references = [*against_published(results), *theory]
         own = [*references, *compare_with_claims(results.cells), *compare_with_config(results)]
-        comparisons[results.name] = own + _moved_pins(results, own)
+        comparisons[results.name] = own + pins.compare_with_pins(results.cells, own)
         theorems |= bool(theory)
         if results.partial:
             faults.append(f"{results.name}: the run is partial; run it again to finish it.")

@@ -1,6 +1,6 @@
 """Each procedure against the confidence that it promises.
 
-`auto` and `whole-record` promise it on any output, and a proved procedure on the output that its proof assumes. There
+The defaults promise it on any output, and a proved procedure on the output that its proof assumes. There
 a miss fails the check, unless it is pinned as a known failure. A miss beyond a procedure's assumptions is a finding.
 """
 
@@ -15,11 +15,11 @@ from rsbench.experiments.results import CellResult
 from rsbench.reports import pins
 from rsbench.reports.chance import CHANCE, Share, pooled, together, worst_first
 from rsbench.reports.comparison import Comparison, Yardstick, proportion_error
-from rsbench.reports.formatting import below_nominal, cell_names, group
+from rsbench.reports.formatting import cell_names, group, procedure_labels
 from rsbench.reports.promises import excused, is_held, oriented_means, promised
 
 CLAIMS, POPULATION = "Claimed confidence", "Claimed confidence on the population"
-FINDINGS, FAILURES = "Rivals that miss their confidence", "Known failures"
+FINDINGS, FAILURES = "Misses of a confidence that no proof covers", "Known failures"
 NOT_PINNED = "A finding with no pinned value is only reported. To hold it in place, state it in the config's `claims`."
 EXCUSED = "A replication that was capped, or gave no guarantee, is allowed for as if it were right. No other is."
 WORST = 5  # problems of a population that are listed
@@ -49,15 +49,31 @@ def against_nominal(source: str, name: str, cell: CellResult, measure: str, at_l
     return Comparison(source, name, label, cell[measure] or 0.0, nominal, yardstick, remark, at_least=at_least)
 
 
-def independent_layers(cells: Sequence[CellResult]) -> list[list[int]]:
-    """The places of the cells, in groups in which no problem comes twice: cells of one problem share sample paths."""
+def falls_short(cell: CellResult, measure: str) -> bool:
+    """Whether a proportion is two standard errors below the confidence, beyond what is excused."""
+    return cell[measure] is not None and (against_nominal("", "", cell, measure).z or 0) < -2
+
+
+def independent_pools(cells: Sequence[CellResult]) -> dict[str, list[int]]:
+    """The places of the cells that may be pooled, by a name for each pool.
+
+    A pool has cells of one entry, and no problem twice, since the cells of one problem share their sample paths.
+    """
     seen: Counter[str] = Counter()
-    layers: dict[int, list[int]] = {}
+    layers: dict[tuple[str, int], list[int]] = {}
     for place, cell in enumerate(cells):
-        problem = str([cell.problem | {"problem": None}, cell.systems])
-        layers.setdefault(seen[problem], []).append(place)
+        entry = entry_of(cell.procedure)
+        problem = str([entry, cell.problem | {"problem": None}, cell.systems])
         seen[problem] += 1
-    return list(layers.values())
+        layers.setdefault((entry, seen[problem]), []).append(place)
+    labels, pools = procedure_labels(cells), {}
+    for (entry, number), places in layers.items():
+        name = labels[places[0]]
+        if any(labels[place] != name for place in places) or name in pools:
+            name = f"{entry} (setting {number})" if (entry, 2) in layers else entry
+        if len(places) > 1:
+            pools[name] = places
+    return pools
 
 
 def _alone(source: str, promise: _Promise, odds: float) -> Comparison:
@@ -67,20 +83,18 @@ def _alone(source: str, promise: _Promise, odds: float) -> Comparison:
     return replace(comparison, remark=EXCUSED if promise.share.excused else "")
 
 
-def _pools(source: str, entry: str, promises: Sequence[_Promise]) -> Iterator[Comparison]:
-    layers = independent_layers([promise.cell for promise in promises])
+def _pools(source: str, promises: Sequence[_Promise]) -> Iterator[Comparison]:
+    pools = independent_pools([promise.cell for promise in promises])
     label = " or ".join(dict.fromkeys(promise.measure for promise in promises)) + " ≥ nominal"
-    for number, places in enumerate(layers, 1):
-        name = entry if len(layers) == 1 else f"{entry} (setting {number})"
-        if len(places) > 1:
-            yield together(source, name, label, [promises[place].share for place in places], CHANCE / len(layers))
+    for name, places in pools.items():
+        yield together(source, name, label, [promises[place].share for place in places], CHANCE / len(pools))
 
 
-def _listed(entry: str, promises: Sequence[_Promise]) -> Iterator[Comparison]:
+def _listed(promises: Sequence[_Promise]) -> Iterator[Comparison]:
     """Each cell alone, and then all together."""
     for promise in promises:
         yield _alone(CLAIMS, promise, CHANCE / len(promises))
-    yield from _pools(CLAIMS, entry, promises)
+    yield from _pools(CLAIMS, promises)
 
 
 def _drawn(entry: str, promises: Sequence[_Promise]) -> Iterator[Comparison]:
@@ -94,7 +108,7 @@ def _drawn(entry: str, promises: Sequence[_Promise]) -> Iterator[Comparison]:
         comparison = _alone(POPULATION, by_share[id(share)], CHANCE / len(promises))
         if place < WORST or comparison.verdict == "FAIL":
             yield comparison
-    yield from _pools(POPULATION, entry, promises)
+    yield from _pools(POPULATION, promises)
 
 
 def _is_plain(cell: CellResult) -> bool:
@@ -139,11 +153,11 @@ def compare_with_claims(cells: Sequence[CellResult]) -> Iterator[Comparison]:
             elif is_held(cell):
                 share = Share(name, value, cell["replications"], cell["confidence"], excused=excused(cell, measure))
                 held.append(_Promise(cell, measure, share))
-            elif below_nominal(cell, measure):
+            elif falls_short(cell, measure):
                 finding = against_nominal(FINDINGS, name, cell, measure)
                 others.append(replace(finding, pin=pin, finding=True, remark=finding.remark if pin else NOT_PINNED))
         if cell["procedure"] == "whole-record":
             others += _of_a_record(name, cell)
     for (entry, is_drawn, _), promises in group(held, _pool_of).items():
-        yield from _drawn(entry, promises) if is_drawn else _listed(entry, promises)
+        yield from _drawn(entry, promises) if is_drawn else _listed(promises)
     yield from others

@@ -11,7 +11,7 @@ from rsbench.experiments.results import MANIFEST, CellResult, Results
 from rsbench.experiments.summary import AVERAGES
 from rsbench.inputs.sections import Section
 from rsbench.reports.chance import CHANCE, Share, normal_limit, pooled, together
-from rsbench.reports.check_claims import independent_layers
+from rsbench.reports.check_claims import independent_pools
 from rsbench.reports.comparison import Comparison, Yardstick, proportion_error
 from rsbench.reports.formatting import cell_names
 from rsbench.reports.promises import capped_share, rivals_of
@@ -86,10 +86,9 @@ def _shares(claim: Claim, key: str, subjects: Sequence[_Subject], values: Sequen
         return
     for share in shares:
         yield share.compared(STATED, label, CHANCE / len(shares))
-    layers = independent_layers([subject.cell for subject in subjects])
-    for places in layers:
-        if len(places) > 1:
-            yield together(STATED, entry, label, [shares[place] for place in places], CHANCE / len(layers))
+    pools = independent_pools([subject.cell for subject in subjects])
+    for name, places in pools.items():
+        yield together(STATED, name, label, [shares[place] for place in places], CHANCE / len(pools))
 
 
 def _means(claim: Claim, key: str, subjects: Sequence[_Subject], values: Sequence[_Estimate]) -> Iterator[Comparison]:

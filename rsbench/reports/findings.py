@@ -7,7 +7,7 @@ from rsbench.reports.check_claims import CLAIMS, FAILURES, FINDINGS, POPULATION
 from rsbench.reports.check_config import STATED
 from rsbench.reports.comparison import Comparison
 from rsbench.reports.formatting import counted, figure, group
-from rsbench.reports.pins import MOVED
+from rsbench.reports.pins import PINNED
 
 
 def _cell_count(comparisons: Sequence[Comparison]) -> int:
@@ -47,7 +47,9 @@ def _findings(comparisons: Sequence[Comparison]) -> str:
     return f"the confidence is missed in {cells} that no proof covers"
 
 
-def _moved(comparisons: Sequence[Comparison]) -> str:
+def _pinned(comparisons: Sequence[Comparison]) -> str:
+    if all(one.verdict == "ok" for one in comparisons):
+        return "no pinned value has moved"
     return f"the pinned values FAIL in {counted(_cell_count(comparisons), 'cell')}"
 
 
@@ -57,7 +59,7 @@ _DESCRIBE = {
     STATED: _stated,
     FAILURES: _failures,
     FINDINGS: _findings,
-    MOVED: _moved,
+    PINNED: _pinned,
 }
 
 

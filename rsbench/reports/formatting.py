@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from scipy import special
 
+from rsbench.experiments.claims import entry_of
 from rsbench.experiments.results import CellResult
 from rsbench.experiments.summary import PROPORTIONS
 from rsbench.procedures.registry import PROCEDURES
@@ -173,9 +174,10 @@ def problem_labels(cells: Sequence[CellResult]) -> list[str]:
 
 
 def procedure_labels(cells: Sequence[CellResult]) -> list[str]:
-    """An entry's own label is its name, in place of its procedure's."""
+    """An entry's own label is its name. Its procedure's is added only where two procedures share the label."""
     renamed = [
-        replace(cell, procedure=cell.procedure | {"procedure": cell["entry"] or cell["procedure"]}) for cell in cells
+        replace(cell, procedure={"name": cell["procedure"], **cell.procedure, "procedure": entry_of(cell.procedure)})
+        for cell in cells
     ]
     return _labels(renamed, "procedure")
 

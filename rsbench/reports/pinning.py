@@ -16,8 +16,9 @@ from rsbench.experiments.runner import run_experiment
 from rsbench.files import write_atomically
 from rsbench.rendering.spreadsheets import to_csv
 from rsbench.reports import published
+from rsbench.reports.check_claims import falls_short
 from rsbench.reports.check_papers import column_of, compare_with_papers
-from rsbench.reports.formatting import below_nominal, cell_names
+from rsbench.reports.formatting import cell_names
 from rsbench.reports.pins import key_of
 from rsbench.reports.promises import is_held, promised, rivals_of
 
@@ -43,18 +44,27 @@ def wanted_in(results: Results) -> Iterator[Wanted]:
     rivals = rivals_of(results)
     for cell, name in zip(results.cells, cell_names(results.cells), strict=True):
         measures = promised(cell)
-        if is_held(cell):
+        if measures and is_held(cell):
             failing = [measure for measure in measures if cell[measure] < cell["confidence"]]
             if failing and results.name == KNOWN_TO_FAIL.stem:
                 yield Wanted(name, cell, failing, misses=True)
             continue
-        misses = any(below_nominal(cell, measure) for measure in measures)
-        if cell["cell"] in rivals and cell["pcs"] is not None:
-            compared = [one for one in compare_with_papers([cell]) if one.z is not None]
-            measures = [*measures, "pcs", *(column_of(one, cell) for one in compared)]
+        misses = any(falls_short(cell, measure) for measure in measures)
+        compared = [one for one in compare_with_papers([cell]) if one.z is not None]
+        if cell["cell"] in rivals:
+            measures += [column_of(one, cell) for one in compared]
             misses |= any(one.verdict == "FAIL" for one in compared)
+        if cell["cell"] in rivals or not (measures or compared):
+            measures += _scores(cell)
         if measures:  # another seed would draw other problems, so a drawn one is pinned as it is stored
             yield Wanted(name, cell, list(dict.fromkeys(measures)), misses and not cell["family"])
+
+
+def _scores(cell: CellResult) -> list[str]:
+    """The PCS, and the PGS if that says something else."""
+    if cell["pcs"] is None:
+        return []
+    return ["pcs"] if cell["pgs"] in (None, cell["pcs"]) else ["pcs", "pgs"]
 
 
 def _on_another_seed(name: str, stored: Sequence[CellResult]) -> dict[str, CellResult]:

@@ -7,7 +7,8 @@ them.
 import hashlib
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -17,7 +18,7 @@ from rsbench.procedures.registry import PROCEDURES
 from rsbench.reports import published
 from rsbench.reports.comparison import Comparison, of_means, of_proportions
 
-MOVED = "Pinned values that have moved"
+PINNED = "Pinned values"
 
 
 def _plain(value: Any) -> Any:
@@ -54,7 +55,7 @@ def against_pins(cell: CellResult) -> dict[str, Comparison]:
 
 
 def _against(cell: CellResult, measure: str, row: published.Row) -> Comparison:
-    names, ours, count = (MOVED, row["cell"], measure), cell[measure] or 0.0, int(row["replications"])
+    names, ours, count = (PINNED, row["cell"], measure), cell[measure] or 0.0, int(row["replications"])
     if measure in PROPORTIONS:
         return of_proportions(names, ours, cell["replications"], float(row["value"]), count)
     # Both errors come from the pinned run, so that a spoilt run cannot excuse itself by a large error of its own.
@@ -62,6 +63,17 @@ def _against(cell: CellResult, measure: str, row: published.Row) -> Comparison:
     return of_means(names, ours, error * math.sqrt(count / cell["replications"]), float(row["value"]), error)
 
 
-def moved(cell: CellResult) -> Iterator[Comparison]:
-    """The cell's pinned measures that are no longer where they were pinned."""
-    return (one for one in against_pins(cell).values() if one.verdict == "FAIL")
+def compare_with_pins(cells: Sequence[CellResult], shown: Sequence[Comparison]) -> list[Comparison]:
+    """The pinned values that have moved or, if none has, the one that is farthest from its pin.
+
+    Those that are `shown` already, beside a finding or a known failure, are left out.
+    """
+    beside = {one.pin for one in shown}
+    compared = [one for cell in cells if cell["replications"] for one in against_pins(cell).values()]
+    compared = [one for one in compared if one not in beside]
+    if not compared:
+        return []
+    farthest = max(compared, key=lambda one: abs(one.z or 0))
+    if farthest.verdict == "FAIL":
+        return [one for one in compared if one.verdict == "FAIL"]
+    return [replace(farthest, remark=f"Of the pinned values, {len(compared)} in all, this one has moved the most.")]

@@ -261,6 +261,16 @@ def _against_budget(cells: Sequence[CellResult]) -> Plot | None:
     return _plot("PCS against budget, with 95% error bars", panels) if panels else None
 
 
+def _regret_against_budget(cells: Sequence[CellResult]) -> Plot | None:
+    """For searches, which seldom find the very best design, and are judged by how near they come."""
+    if any(cell["procedure"] != "search" for cell in cells):
+        return None
+    lines = group(zip(problem_labels(cells), cells, strict=True), lambda pair: pair[0])
+    by_name = {name: [cell for _, cell in own] for name, own in lines.items()}
+    panels = _curves(by_name, "budget", "budget", {"regret": "regret"}, "A line for each problem")
+    return _plot("Regret, the choice's distance from the best mean, against the budget", panels)
+
+
 def _lines(
     cells: Sequence[CellResult], key: Callable[[CellResult], str], along: Sequence[str] = ()
 ) -> dict[str, list[CellResult]]:
@@ -319,10 +329,11 @@ def _families(cells: Sequence[CellResult]) -> Plot:
         rows = [families.index(str(cell["family"])) for cell in own]
         wrong = [population.wrong_share(cell) or 0 for cell in own]
         axes.plot(wrong, rows, linestyle="", markersize=5, alpha=0.5, label="a problem", **look(0))
-        for confidence in sorted({cell["confidence"] for cell in own}):
+        for confidence in sorted({cell["confidence"] for cell in own if promises(cell)}):
             axes.axvline(1 - confidence, color="grey", linestyle=":", label="allowed")
         axes.set_yticks(range(len(families)), [textwrap.shorten(name, 28, placeholder="…") for name in families])
-        axes.set(title=entry, xlabel="share of wrong choices with a guarantee", ylim=(-0.6, len(families) - 0.4))
+        meaning = "share of wrong choices with a guarantee" if promises(own[0]) else "share of wrong choices"
+        axes.set(title=entry, xlabel=meaning, ylim=(-0.6, len(families) - 0.4))
         panels.append(axes)
     return _plot("Wrong choices on each problem of the population", panels)
 
@@ -331,7 +342,10 @@ def _overall(cells: Sequence[CellResult], in_league: bool) -> Plot:
     """The one plot of PCS that suits these cells best."""
     if in_league and len(by_problem(cells)) > 1:
         return Plot("PCS against cost, on all the problems", [("The league", png(league_plot(cells)))])
-    return _against_budget(cells) or _against_k(cells) or _promise_against_decisions(cells) or _pcs_against_cost(cells)
+    for special in (_regret_against_budget, _against_budget, _against_k, _promise_against_decisions):
+        if plot := special(cells):
+            return plot
+    return _pcs_against_cost(cells)
 
 
 def plots_of(results: Results) -> list[Plot]:

@@ -7,7 +7,9 @@ from rsbench.experiments.results import CellResult, Results
 from rsbench.procedures.base import PROVED, Procedure, Task
 from rsbench.procedures.registry import PROCEDURES
 
-DEFAULTS = ("auto", "whole-record")  # they promise their confidence on any output
+# These may decline to choose. What they promise is about their own answer: a subset, a shortlist or a front.
+_DECLINING = ("whole-record", "search", "front")
+DEFAULTS = ("auto", *_DECLINING)  # they promise their confidence on any output
 
 
 def _procedure_of(cell: CellResult) -> Procedure | None:
@@ -31,14 +33,20 @@ def _leads_by_delta(cell: CellResult) -> bool:
 def promised(cell: CellResult) -> list[str]:
     """The measures that the procedure says will reach the confidence on this problem."""
     procedure = _procedure_of(cell)
-    if not (procedure and procedure.basis and procedure.selects) or None in cell.true_means:
+    if None in cell.true_means or cell["k"] < 2:
         return []
-    if cell["procedure"] == "whole-record":  # which may decline to choose
+    if procedure is None:  # a user's own, which was asked for the usual promise
+        return ["pcs"] if _leads_by_delta(cell) and not cell["constraints"] else []
+    if not (procedure.basis and procedure.selects):
+        return []
+    if cell["procedure"] in _DECLINING:
         return ["subset_coverage", "promise_kept"]
     independent = bool(cell["independent"] or cell["per_replication"])
     measures = []
     if cell["procedure"] == "auto" and independent:
         measures = ["subset_coverage", "promise_kept"]
+    elif cell["procedure"] == "auto" and cell["promise_kept"] is not None and _leads_by_delta(cell):
+        measures = ["promise_kept"]
     if cell["procedure"] == "auto" and cell["family"]:
         return measures or ["promise_kept"]
     claim = procedure.claim(Task(cell["k"], cell["delta"] or 0, cell["confidence"], independent=independent))

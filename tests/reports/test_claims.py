@@ -67,8 +67,8 @@ def test_a_ratio_is_allowed_its_standard_error_and_its_mean_is_geometric(folder)
 
 
 def test_a_claim_on_a_measure_that_the_results_lack_fails(cli, folder):
-    assert {one.verdict for one in judged(folder, {"measure": "doubted", "at_most": "5%"})} == {"FAIL"}
-    assert "no value of doubted" in cli("check", folder, status=1).stdout
+    assert {one.verdict for one in judged(folder, {"measure": "coverage", "at_least": "5%"})} == {"FAIL"}
+    assert "no value of coverage" in cli("check", folder, status=1).stdout
 
 
 def test_a_small_and_steady_excess_fails_though_no_cell_does(tmp_path):
@@ -93,7 +93,10 @@ def test_a_sweep_is_compared_with_the_same_point_of_another(tmp_path):
         ({"measure": "regret", "at_least": "confidence"}, "only a proportion"),
         ({"measure": "pcs", "at_least": 0.9, "entry": "shrot"}, "entry: shrot: .*did you mean 'short'"),
         ({"measure": "pcs", "at_least": 0.9, "problems": ["fwe"]}, "no problem named 'fwe'"),
-        ({"measure": "pcs", "at_least": 0.9, "where": {"k": 7}}, "no cell of the claim has this value of 'k'"),
+        ({"measure": "pcs", "at_least": 0.9, "where": {"k": 7}}, "no cell of the claim has k: 7"),
+        ({"measure": "pcs", "at_least": 0.9, "where": {"k": [2, 40]}}, "no cell of the claim has k: 40"),
+        ({"measure": "pcs", "at_least": 0.9, "at_most": 0.5}, "cannot hold"),
+        ({"measure": "doubted", "at_most": 0.5}, "review: true"),
         ({"measure": "pcs", "at_least": 0.9, "where": {"kk": 2}}, "the parameter 'kk'"),
         ({"measure": "pcs", "at_least": 0.9, "relative_to": "kn"}, "entry: missing"),
         ({"measure": "pcs", "at_least": 0.9, "entry": "kn", "minus": "kn"}, "with itself"),
@@ -119,3 +122,12 @@ def test_a_name_stands_for_all_the_problems_of_a_population_or_a_sweep(tmp_path)
     entry = {"name": "equal", "budget_each": 2}
     folder = run(tmp_path, problems=[drawn, swept], procedures=entry, replications=2, claims=claims)
     assert [one.cell[:5] for one in verdict_of(folder)] == 3 * ["drawn"] + 2 * ["swept"]
+
+
+def test_pools_and_rows_have_names_that_tell_them_apart(tmp_path):
+    entries = [{"name": "equal", "budget_each": [2, 4]}, *({"name": name, "label": "x"} for name in ("kn", "rinott"))]
+    claim = {"measure": "pcs", "at_least": 0.1}
+    folder = run(tmp_path, problems=CONFIG["problems"], procedures=entries, replications=2, claims=[claim])
+    names = [one.cell for one in verdict_of(folder) if one.source == STATED]
+    assert len(set(names)) == len(names) == 16
+    assert "equal budget_each=4, all 3 cells" in names

@@ -165,3 +165,67 @@ def test_a_populations_tables_give_each_family_and_the_worst_five(cli, populatio
     assert [row[1] for row in worst.rows] == ["normal"] + 4 * ["gamma"]
     cli("report", population, "--output", population / "page.html")
     assert "Wrong choices on each problem" in (population / "page.html").read_text("utf-8")
+
+
+def test_a_fixed_budget_breaks_no_guarantee_on_a_population(tmp_path):
+    problem = {"population": "normal", "draws": 3, "constrained": False, "crn": False, "k": 10}
+    folder = run(tmp_path, problems=problem, procedures={"name": "equal", "budget_each": 1}, replications=20)
+    families, _ = tables_of(rsbench.load_results(folder))
+    wrong = families.rows[0][families.header.index("wrong")]
+    assert float(wrong.partition("%")[0]) > 20
+    assert "gives no guarantee" in families.notes[0]
+
+
+@pytest.mark.parametrize("name", ["budgets", "many_poor_systems", "many_systems"])
+def test_a_stored_fixed_budget_is_pinned(tmp_path, name):
+    assert failing(spoilt(tmp_path, name, "procedure == 'halving'", pcs=0.0, pgs=0.0))
+
+
+def test_a_miss_of_a_users_own_procedure_is_a_finding(tmp_path):
+    folder = spoilt(tmp_path, "guarantees", KN, pcs=0.2)
+    cells = rsbench.load_results(folder).config["cells"]
+    for record in cells:
+        record["procedure"]["procedure"] = record["procedure"]["procedure"].replace("kn", "own.py:Mine")
+    verdict = verdict_of(change_config(folder, cells=cells))
+    assert [one.ours for one in verdict if one.verdict == "finding"] == [0.2]
+
+
+def test_an_experiment_that_goes_unchecked_is_named(tmp_path):
+    problem = {"process": "normal", "k": 3, "configuration": "SC", "delta": 1}
+    unchecked = run(tmp_path, problems=problem, procedures={"name": "equal", "budget_each": 2}, replications=2)
+    verdict = check([rsbench.load_results(folder) for folder in (unchecked, ROOT / "results/hong")])
+    assert "experiment: not checked" in verdict.conclusion()
+
+
+def test_the_verdict_counts_the_known_failures_of_auto():
+    verdict = verdict_of(ROOT / "results/deceptive")
+    assert verdict.passed
+    assert "known to fail in 5 cells" in verdict.conclusion()
+    assert f"{verdict.verdicts['known failure']} known failures" in verdict.tally()
+    assert all(one.pin and one.ours < 0.9 for one in verdict if one.verdict == "known failure")
+
+
+@pytest.mark.parametrize(
+    ("rows", "changes"),
+    [
+        ("problem == 'slow drift' and min_run_length == 10000", {"pcs": 0.4}),
+        ("problem == 'slow drift' and min_run_length == 10000", {"promise_kept": 0.4}),
+        ("problem == 'rare disasters' and min_run_length == 10000", {"pcs": 1.0}),
+        ("problem == 'slow drift' and min_run_length == 500000", {"pcs": 0.76}),
+    ],
+)
+def test_a_known_failure_may_not_move_or_spread(tmp_path, rows, changes):
+    assert failing(spoilt(tmp_path, "deceptive", rows, **changes))
+
+
+@pytest.mark.parametrize("changes", [{"pcs": 1.7}, {"capped": 99_999}, {"cell": lambda cells: cells[0]}])
+def test_an_impossible_summary_is_bad_input(cli, tmp_path, changes):
+    assert "summary.csv, line" in cli("check", spoilt(tmp_path, "guarantees", KN, **changes), status=2).stderr
+
+
+def test_an_experiment_that_has_lost_its_manifest_is_not_passed_over(cli, write, tmp_path):
+    folder = copied(tmp_path, "hong")
+    write("other/summary.csv", "someone,else\n")
+    cli("check", tmp_path)
+    write("lost/summary.csv", (folder / "summary.csv").read_bytes())
+    assert "manifest.json" in cli("check", tmp_path, status=2).stderr

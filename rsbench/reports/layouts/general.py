@@ -58,7 +58,7 @@ def _is_telling(measure: str, cells: Sequence[CellResult]) -> bool:
     if measure in _OFTEN_EQUAL:
         return any(cell[measure] not in (None, cell[_OFTEN_EQUAL[measure]]) for cell in cells)
     if measure == "regret":
-        return not all(map(promises, cells))
+        return any(cell["procedure"] == "search" or not promises(cell) for cell in cells)
     if measure in ("decided", "promise_kept"):  # where a choice is always made, these only repeat PCS or PGS
         return any(cell["decided"] not in (None, 1) for cell in cells)
     return measure not in _MINOR

@@ -16,6 +16,7 @@ from rsbench.reports.formatting import (
     group,
     pooled_figure,
     problem_labels,
+    promises,
     with_interval,
 )
 from rsbench.reports.layouts.columns import table_of
@@ -25,11 +26,13 @@ _MEANINGS = (
     "share that gave a reason for doubt in its place, and undecided the share that gave no choice with a guarantee, "
     "for that reason or any other."
 )
+_NO_PROMISE = "A fixed budget gives no guarantee. Wrong is the share of its choices that are not good."
 
 
 def wrong_share(cell: CellResult) -> float | None:
-    """How often a wrong choice came with a guarantee. A procedure that cannot decline always gives one."""
-    right = next((cell[key] for key in ("promise_kept", "pgs", "pcs") if cell[key] is not None), None)
+    """How often a wrong choice came with a guarantee or, for a procedure that promises nothing, was made at all."""
+    measures = ("promise_kept", "pgs", "pcs") if promises(cell) else ("pgs", "pcs")
+    right = next((cell[key] for key in measures if cell[key] is not None), None)
     return None if right is None else 1 - right
 
 
@@ -38,7 +41,7 @@ def is_drawn(cell: CellResult) -> bool:
 
 
 def _undecided(cell: CellResult) -> float | None:
-    return None if cell["decided"] is None else 1 - cell["decided"]
+    return None if cell["decided"] is None or not promises(cell) else 1 - cell["decided"]
 
 
 def _pooled(cells: Sequence[CellResult], shares: Sequence[float | None]) -> float | None:
@@ -55,7 +58,7 @@ def _figures(cells: Sequence[CellResult]) -> dict[str, str]:
     count = sum(cell["replications"] for cell in cells)
     wrong = _pooled(cells, [wrong_share(cell) for cell in cells]) or 0
     allowed = _pooled(cells, [1 - cell["confidence"] for cell in cells]) or 0
-    mark = "! " if wrong > allowed + 1e-9 else ""
+    mark = "! " if promises(cells[0]) and wrong > allowed + 1e-9 else ""
     further = [measure for measure in OPTIONAL if measure != "doubted"]
     return {
         "replications": f"{count:,}",
@@ -78,7 +81,11 @@ def _families(title: str, cells: Sequence[CellResult]) -> Table:
     for own in groups:
         worst = max(wrong_share(cell) or 0 for cell in own)
         rows.append({"problems": f"{len(by_problem(own)):,}", **_figures(own), "wrong at worst": _percentage(worst)})
-    notes = [_MEANINGS, "Observations are those of the median problem.", INTERVALS]
+    notes = [
+        _MEANINGS if promises(cells[0]) else _NO_PROMISE,
+        "Observations are those of the median problem.",
+        INTERVALS,
+    ]
     if any(row["wrong"].startswith("!") for row in rows):
         notes.append("! more than the confidence allows. `rsbench check` says whether chance explains it.")
     return table_of(f"{title}, by family", {"family": [*families, "all together"]}, _columns(rows), notes)
