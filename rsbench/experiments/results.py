@@ -10,7 +10,7 @@ import pandas as pd
 
 from rsbench.errors import InputError
 from rsbench.experiments import chunks
-from rsbench.experiments.summary import ADDED_IN_FORMAT_2, COUNTS, MEASURES, OPTIONAL, TEXTS, summarise
+from rsbench.experiments.summary import ADDED_IN_FORMAT_2, COUNTS, MEASURES, OPTIONAL, PROPORTIONS, TEXTS, summarise
 from rsbench.inputs.text import open_text
 
 FORMAT_VERSION = 2  # format 1 lacks some measures, which are read as empty, and a cell's own count of replications
@@ -146,8 +146,28 @@ def _read_summary(path: Path, version: int) -> dict[str, dict[str, Any]]:
             except ValueError:
                 raise InputError(f"{path}, line {line}: {key}: {row[key]!r}: not a number of 0 or more") from None
             values[key] = int(number) if key in COUNTS else number
-        cells[row["cell"]] = values
+        if key := _impossible(values):
+            raise InputError(f"{path}, line {line}: {key}: {row[key]!r}: more than all of the replications")
+        if cells.setdefault(row["cell"], values) != values:
+            raise InputError(f"{path}, line {line}: cell: {row['cell']!r}: an earlier row gives it other results")
     return cells
+
+
+def _impossible(values: dict[str, Any]) -> str | None:
+    """The first proportion that is above 1, or count that is above that of the replications."""
+    most = dict.fromkeys(PROPORTIONS, 1) | dict.fromkeys(COUNTS, values["replications"])
+    return next((key for key, bound in most.items() if values.get(key, 0) > bound), None)
+
+
+def _holds_results(folder: Path) -> bool:
+    """One of our summaries counts even without its manifest, so that the loss is reported."""
+    if (folder / MANIFEST).is_file():
+        return True
+    try:
+        with (folder / SUMMARY).open("rb") as file:
+            return file.readline().startswith(b"problem,process,k,")
+    except OSError:
+        return False
 
 
 def find_results(path: str | Path) -> list[Results]:
@@ -155,7 +175,7 @@ def find_results(path: str | Path) -> list[Results]:
     path = Path(path)
     if path.is_file() and path.name in (MANIFEST, SUMMARY):
         path = path.parent
-    folders = [path] if (path / MANIFEST).is_file() else [one.parent for one in sorted(path.glob(f"*/{MANIFEST}"))]
+    folders = [path] if (path / MANIFEST).is_file() else sorted(filter(_holds_results, path.glob("*/")))
     if not folders:
         reason = f"it holds no {MANIFEST}; `rsbench run` makes results" if path.exists() else "no such folder"
         raise InputError(f"{path}: {reason}")
