@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import Field
 
 from rsbench import limits
+from rsbench.errors import InputError
 from rsbench.experiments.problems import Problem, ProblemSettings
 from rsbench.inputs.parameters import Count, Share
 from rsbench.inputs.sections import Section, show
@@ -21,6 +22,28 @@ class PopulationSettings(Traits):
     draws: Count = Field(4, ge=1, le=limits.CELLS, description="How many problems to draw from each family.")
     name: str | None = Field(None, description="For tables and a procedure's `problems`; by default the population.")
     confidence: Share | None = Field(None, gt=0, lt=1, description="Overrides the experiment's.")
+
+
+# For each key of a problem that the draw fills in: what the population did, and the entry's key that prevents it.
+_CURES = {
+    "constraints": ("has problems with a constraint", "constrained: false"),
+    "crn": ("has problems that share seeds", "crn: false"),
+    "delta": ("keeps δ from the procedures", "with_delta: true"),
+}
+
+
+class _DrawnSection(Section):
+    """The keys that a draw has filled in. Their errors point to the entry, since the user never wrote them."""
+
+    def __init__(self, keys: dict[str, Any], entry: Section) -> None:
+        super().__init__(keys, entry.source, entry.line)
+        self._entry = entry
+
+    def error(self, key: str, reason: str) -> InputError:
+        if key not in _CURES:
+            return self._entry.error(key, reason)
+        fact, cure = _CURES[key]
+        return self._entry.error("population", f"it {fact}; give it `{cure}` ({key}: {reason.rstrip('.')})")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +61,8 @@ class _Drawn(Problem):
 
 def read_population(entry: Section, seed: int) -> Iterator[Problem]:
     """Every problem that the entry draws with this seed. Each value of a sweep meets the same draws."""
+    if "delta" in entry:
+        raise entry.error("delta", "each drawn problem has its own δ; `standard_error_at` sets how small that is")
     named_sweeps = [key for key in swept_keys(entry) if key not in ("population", "k", "mix", "name")]
     for section in expand(entry):
         settings = PopulationSettings.read(section)
@@ -64,7 +89,7 @@ def _problem(drawn: DrawnProblem, settings: PopulationSettings, section: Section
     if settings.name:
         label = f"{settings.name}: {label}"
     return _Drawn(
-        section=section.derive(keys),
+        section=_DrawnSection(keys, section),
         settings=ProblemSettings.model_validate(keys),
         goal=drawn.goal,
         delta=drawn.delta,

@@ -90,9 +90,19 @@ def test_select_takes_a_drawn_problem(family, traits):
         ({"population": "runs", "constrained": True}, "constrained: true: constraints need replications"),
         ({"population": "runs", "draws": 0}, "draws: 0"),
         ({"population": "runs", "rho": 0.5}, "rho: 0.5: unknown key"),
-        ({"population": "loss", "with_delta": False}, "delta: missing"),
+        ({"population": "loss", "with_delta": False}, "give it `with_delta: true`"),
+        ({"population": "loss", "delta": 0.5}, "delta: 0.5: .*`standard_error_at`"),
     ],
 )
 def test_bad_entries_are_refused(entry, message):
     with pytest.raises(InputError, match=message):
         load_experiment(config(entry))
+
+
+@pytest.mark.parametrize(
+    ("traits", "procedure", "cure"),
+    [({"crn": False}, "kn", "constrained: false"), ({"constrained": False}, "gsp", "crn: false")],
+)
+def test_a_procedure_that_cannot_take_a_drawn_trait_is_told_the_key_that_removes_it(traits, procedure, cure):
+    with pytest.raises(InputError, match=f"population: replications: .*`{cure}`"):
+        load_experiment(config({"population": "replications", **traits}, {"name": procedure, "n0": 10}))
