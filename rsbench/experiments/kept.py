@@ -1,10 +1,11 @@
 """The cells that a run with `--only` leaves as they are stored."""
 
+import warnings
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rsbench.errors import InputError
+from rsbench.errors import InputError, RsbenchWarning
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.config import Experiment
 from rsbench.experiments.results import load_results, read_manifest, replications_of
@@ -42,11 +43,29 @@ def kept_cells(experiment: Experiment, folder: Path, only: Collection[str]) -> d
             )
         record, result = stored[cell.id]
         origin = {"version": record["version"], "versions": record.get("versions", manifest.get("versions"))}
+        if cell.own_code:
+            origin["own_code"] = _unchanged_code(cell, record, folder)
         count = replications_of(record, results.config)
         if count != experiment.wanted(cell):
             origin["replications"] = count
         kept[cell.id] = Kept(origin, result.measures)
+    if any(one.origin.get("own_code") == "" for one in kept.values()):
+        message = (
+            f"--only: {folder} does not say which version of your models it used; if they have changed, omit --only"
+        )
+        warnings.warn(message, RsbenchWarning, stacklevel=2)
     return kept
+
+
+def _unchanged_code(cell: Cell, record: dict[str, Any], folder: Path) -> str:
+    """The stored hash of the user's code, which older results lack. An edited model is another problem."""
+    stored = str(record.get("own_code", ""))
+    if stored and stored != cell.own_code:
+        raise InputError(
+            f"--only: your own code has changed since {folder} stored {cell.procedure.name} on "
+            f"{cell.columns['problem']}; add --only {cell.procedure.name}, or leave --only out"
+        )
+    return stored
 
 
 def _other_cells(experiment: Experiment, only: Collection[str]) -> list[Cell]:

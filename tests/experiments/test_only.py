@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 import rsbench
-from rsbench.errors import InputError
+from rsbench.errors import InputError, RsbenchWarning
 from rsbench.experiments import cells, runner
 from rsbench.experiments.results import load_results
 
@@ -74,3 +74,29 @@ def test_it_refuses_to_keep_what_is_not_stored(folder, changes, only, message):
 def test_it_needs_a_finished_run(tmp_path):
     with pytest.raises(InputError, match="holds no finished run"):
         rsbench.run(CONFIG, tmp_path, jobs=1, only="kn")
+
+
+@pytest.fixture
+def own_model(tmp_path):
+    """The path of a config whose model is a file, after a first run."""
+    (tmp_path / "model.py").write_text("def cost(rng, mean):\n    return mean + rng.normal()\n")
+    systems = [{"python": "model.py:cost", "args": {"mean": mean}, "true_mean": mean} for mean in (0, 1)]
+    path = tmp_path / "own.yaml"
+    path.write_text(json.dumps(CONFIG | {"problems": [{"delta": 1, "systems": systems}]}))
+    rsbench.run(path, tmp_path, jobs=1)
+    return path
+
+
+def test_the_cells_of_an_edited_model_are_not_kept(own_model, tmp_path):
+    rsbench.run(own_model, tmp_path, jobs=1, only="kn")
+    (tmp_path / "model.py").write_text("def cost(rng, mean):\n    return mean + 5 * rng.normal()\n")
+    with pytest.raises(InputError, match=r"your own code has changed .* add --only rinott"):
+        rsbench.run(own_model, tmp_path, jobs=1, only="kn")
+
+
+def test_results_that_do_not_record_their_model_are_kept_with_a_warning_each_time(own_model, tmp_path):
+    manifest = tmp_path / "own/manifest.json"
+    manifest.write_text(manifest.read_text().replace('"own_code"', '"unknown"'))
+    for _ in range(2):
+        with pytest.warns(RsbenchWarning, match="does not say which version of your models"):
+            rsbench.run(own_model, tmp_path, jobs=1, only="kn")
