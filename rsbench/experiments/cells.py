@@ -71,10 +71,21 @@ class Cell:
         return self._identify(None)
 
     @cached_property
+    def _fingerprints(self) -> tuple[list[str], str]:
+        return [system.fingerprint() for system in self.systems], self.procedure.fingerprint()
+
+    @cached_property
     def version(self) -> str:
         """Changes with our code and with the user's files, so that old rows never mix with new."""
-        files = [system.fingerprint() for system in self.systems], self.procedure.fingerprint()
-        return digest(code_fingerprint(), files).hex()[:10]
+        return digest(code_fingerprint(), self._fingerprints).hex()[:10]
+
+    @cached_property
+    def own_code(self) -> str:
+        """Changes with the user's models and procedure alone. It is empty if the cell uses none of theirs."""
+        models, procedure = self._fingerprints
+        if not (any(models) or procedure):
+            return ""
+        return digest(models, procedure).hex()[:10]
 
     def record(self) -> dict[str, Any]:
         """The cell as the manifest holds it."""
@@ -85,6 +96,8 @@ class Cell:
             "procedure": {key: value for key, value in self.columns.items() if key not in self.problem_keys},
             "true_means": [system.true_mean for system in self.systems],
         }
+        if self.own_code:
+            record["own_code"] = self.own_code
         if self.replications:
             record["replications"] = self.replications
         processes = [system.process for system in self.systems if isinstance(system, BuiltIn)]
