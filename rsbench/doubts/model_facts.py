@@ -44,6 +44,8 @@ class ModelFacts:
         A system whose model carries from call to call something that acts as a source of randomness would.
     own_stream : str or None
         A system that ignores its seed, and whose results began again in each process.
+    shared_file : (str, str, str) or None
+        A file that one system reads and another writes, with the reader and the writer.
     skipped : mapping
         For each system that has replications without a value, how many were kept and how many skipped.
     rows_left_out : mapping
@@ -55,6 +57,7 @@ class ModelFacts:
     difference: Difference | None = None
     carrier: str | None = None
     own_stream: str | None = None
+    shared_file: tuple[str, str, str] | None = None
     skipped: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     rows_left_out: Mapping[str, float] = field(default_factory=dict)
     short_rows: Mapping[str, Floats] = field(default_factory=dict)

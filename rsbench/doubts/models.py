@@ -34,7 +34,14 @@ def replay_differs(case: Case) -> Iterator[Doubt]:
 
 
 def carries_state(case: Case) -> Iterator[Doubt]:
-    """A model whose calls go on from one another in a way that a fresh start for each may not cure."""
+    """A model whose calls go on from one another in a way that a fresh start may not cure, or that share a file."""
+    if case.models.shared_file and not case.models.difference:
+        file, reader, writer = case.models.shared_file
+        yield Doubt(
+            f"'{reader}' reads {file}, which '{writer}' writes, and no process can keep that apart. "
+            "Give each system a file of its own or, if it is a cache that is right for all, select again now that it "
+            "is filled"
+        )
     if name := case.models.carrier:
         yield Doubt(
             f"the seed does not control '{name}': repeated with one seed, it gives other results, so it keeps "

@@ -72,6 +72,8 @@ def proven(
         if isinstance(resources.store, Reuse):
             resources.store.start_again()
     facts = replace(model_output.facts_of(sources, notify), difference=difference)
+    if passed := placement.ledger.passed_between_systems():
+        facts = replace(facts, shared_file=(_shown(passed[0]), passed[1], passed[2]))
     if placement.level == "replication" and difference is None:
         facts = replace(facts, carrier=replayer.carrier(suspects))
     for notice in replayer.notices() if names else ():
@@ -175,7 +177,7 @@ class _Replayer:
                 continue
             seeds = [source.seed_of(number) for number in numbers_to_replay(source, early=False, late=True)]
             for results in self._recomputer.again([(source, [seed] * _REPEATS) for seed in seeds], repeating=True):
-                if any(result.failure for result in results):
+                if not results or any(result.failure for result in results):
                     return source.name
                 for name in source.names_in(results[0]):
                     if not _is_steady([result.measures.get(name, math.nan) for result in results]):
@@ -201,7 +203,7 @@ class _Replayer:
             )
         elif placement.scratch is not None:
             yield "results from the workers did not come out the same here, so all were computed here, one at a time"
-        if self._changed_files:
+        if self._changed_files and not placement.ledger.passed_between_systems():
             yield (
                 f"{_shown(self._changed_files[0])} was both read by the model and written during the selection; "
                 "whatever passes through it is shared by all the systems"

@@ -18,7 +18,7 @@ import time
 import traceback
 from collections import deque
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy.random  # noqa: F401  (NumPy would otherwise import it in every fork)
 
@@ -108,11 +108,15 @@ class _Server:
         try:
             self._players |= {number: Player(recipe) for number, recipe in self._unpack(parcel).items()}
         except InputError as error:
-            self.channel.send("refused", str(error))
+            self._refuse(str(error))
         except Exception as error:
-            self.channel.send("refused", f"the model cannot be sent to another process: {describe_exception(error)}")
-        else:
-            self.channel.send("loaded")
+            self._refuse(f"the model cannot be sent to another process: {describe_exception(error)}")
+        self.channel.send("loaded")
+
+    def _refuse(self, reason: str) -> NoReturn:
+        """Serve no more, since the jobs that follow count on the model."""
+        self.channel.send("refused", reason)
+        raise EOFError
 
     def _forget(self) -> None:
         self._players.clear()
@@ -163,8 +167,7 @@ class _Server:
         try:
             self._unpack(parcel)
         except InputError as error:
-            self.channel.send("refused", str(error))
-            return
+            self._refuse(str(error))
         except Exception:  # a fork will meet it again, and report it
             pass
         _flush()

@@ -70,7 +70,8 @@ class Ledger:
         self.latest: Touched | None = None
         self._used: dict[Recipe, dict[str, None]] = {}
         self._first_seen: dict[str, Signature | None] = {}
-        self._read: dict[str, None] = {}
+        self._read: dict[str, set[str]] = {}  # by the names of the systems that did
+        self._writers: dict[str, set[str]] = {}
         self._written: set[str] = set()
         self._uncalled: set[Recipe] = set()
 
@@ -100,8 +101,10 @@ class Ledger:
         if touched:
             self.launched |= touched.launched
             self._wrote(list(touched.written))
+            for path in touched.written:
+                self._writers.setdefault(path, set()).add(recipe.name)
             for path in touched.read:
-                self._read[path] = None
+                self._read.setdefault(path, set()).add(recipe.name)
                 self._add(recipe, path)
 
     def _wrote(self, paths: list[str]) -> None:
@@ -113,6 +116,14 @@ class Ledger:
 
     def inputs(self, recipe: Recipe) -> list[str]:
         return [path for path in self._used.get(recipe, ()) if path not in self._written]
+
+    def passed_between_systems(self) -> tuple[str, str, str] | None:
+        """A file that one system read as it found it and another wrote, with the reader and the writer."""
+        for path, readers in self._read.items():
+            for reader in sorted(readers) if path in self._writers else ():
+                if writers := self._writers[path] - {reader}:
+                    return path, reader, min(writers)
+        return None
 
     def changed_after_reading(self) -> list[str]:
         """The files that one call read as it found them, and that some call, or someone else, has written."""

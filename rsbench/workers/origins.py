@@ -303,7 +303,7 @@ class Origins:
         self._variables = {"PYTHONHASHSEED": "0"}  # so that a set of words has one order in every host
         if jobs > 1:
             self._variables |= dict.fromkeys(_THREAD_LIMITS, str(max(1, (os.cpu_count() or 1) // jobs)))
-        self.forks = forking.can_fork()
+        self.forks = self.forks_caller = forking.can_fork()
         self.snapshot: Snapshot | None = None
         self.trusts_snapshot = self.files_from_snapshot = False
         self._plain = Origin(self._variables)
@@ -312,9 +312,17 @@ class Origins:
         self._started: list[Origin] = [self._plain]
 
     def take_snapshot(self, recipes: Sequence[Recipe]) -> None:
-        if self.forks and not self.snapshot:
+        if self.forks_caller and not self.snapshot:
             self.snapshot = Snapshot(recipes)
             self._started.append(self.snapshot)
+
+    def distrust_snapshot(self) -> bool:
+        """Give up a risky snapshot, in which a model has failed. False if there is none."""
+        if not (self.snapshot and self.snapshot.is_risky):
+            return False
+        self.forks_caller, self.snapshot = False, None
+        self._by_recipe.clear()
+        return True
 
     def of(self, recipe: Recipe) -> Origin | None:
         """None if the model can be had in no other process. Lost is raised if loading it ends its process."""

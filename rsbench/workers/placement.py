@@ -18,7 +18,7 @@ from rsbench.simulators.runner import Deliver, Piece, Runner
 from rsbench.streams.sources import Source
 from rsbench.workers.hosts import HostedRun, Hosts
 from rsbench.workers.ledger import Ledger, ScratchSearch, folder_of
-from rsbench.workers.rehearsal import rehearse
+from rsbench.workers.rehearsal import Verdict, rehearse
 from rsbench.workers.watching import Touched, watcher
 
 if TYPE_CHECKING:
@@ -107,11 +107,16 @@ class Placement(Runner):
         self.hosts.origins.take_snapshot(in_memory)
         staying = [one for one in in_memory if one.repeatable and self.level_of(one) == "shared"]
         staying = staying[:: 1 + len(staying) // 64]
-        if cast := [one for one in staying if self.hosts.origin(one)]:
-            verdict = rehearse(cast, self.hosts)
-            self.crashed = verdict == "crashes"
-            if verdict in ("leaks", "crashes"):
-                self.isolate("system")
+        verdict = self._rehearse(staying)
+        if verdict in ("crashes", "slow") and self.hosts.origins.distrust_snapshot():  # the fork may be to blame
+            verdict = self._rehearse(staying) if verdict == "crashes" else verdict
+        self.crashed = verdict == "crashes"
+        if verdict in ("leaks", "crashes"):
+            self.isolate("system")
+
+    def _rehearse(self, recipes: Sequence[Recipe]) -> Verdict:
+        cast = [one for one in recipes if self.hosts.origin(one)]
+        return rehearse(cast, self.hosts) if cast else "unknown"
 
     def isolate(self, level: Isolation) -> None:
         self.level = max(level, self.level, key=_LEVELS.index)
@@ -223,7 +228,7 @@ class Placement(Runner):
         return HostedRun(self.hosts, recipe, start, self.level_of(recipe), warmup, regenerates_at)
 
     def in_clean_processes(self, pieces: Sequence[Piece], repeating: bool = False) -> list[list[Result]]:
-        """The results of each piece, from a process on this machine in which nothing else has run.
+        """The results of each piece, from a process on this machine in which nothing else has run, up to a failure.
 
         Once each replication needs a process to itself it gets one here too, unless a seed is `repeating` on purpose.
         """
@@ -231,7 +236,7 @@ class Placement(Runner):
 
         def keep(place: int, index: int, result: Result) -> bool:
             results[place].append(result)
-            return True
+            return not result.failure
 
         if all(piece.recipe.is_program for piece in pieces):
             Runner.compute(self, pieces, keep)

@@ -218,16 +218,37 @@ def test_rounding_and_a_measure_that_is_not_compared_may_differ(in_file):
     assert (answer.notices, answer.doubts) == ((), ())
 
 
-def test_settings_that_pass_through_a_file_are_doubted(in_file, write):
+@pytest.mark.parametrize("setting", ["max(m, int(FILE.read_text()))", "m"])
+def test_settings_that_pass_through_a_file_are_doubted(in_file, write, setting):
     write("staff.txt", "0")
-    source = """
+    source = f"""
         from pathlib import Path
+        FILE = Path("staff.txt")
         def f(rng, m):
-            most = max(m, int(Path("staff.txt").read_text()))
-            Path("staff.txt").write_text(str(most))
-            return rng.normal(most)
+            if m:
+                FILE.write_text(str({setting}))
+            return rng.normal(int(FILE.read_text()))
     """
     assert "staff.txt" in in_file(source).doubts[0]
+
+
+def test_a_function_that_works_in_no_other_process_is_replayed_in_this_one():
+    with subprocess.Popen([sys.executable, "-uc", "while 1: print(input())"], stdin=-1, stdout=-1, text=True) as echo:
+
+        def model(rng, m):
+            print(rng.normal(m), file=echo.stdin, flush=True)
+            return float(echo.stdout.readline())
+
+        answer = in_memory(model)
+        echo.kill()
+    assert (means(answer), answer.doubts) == (means(in_memory(plain)), ())
+    assert "replayed in this one" in answer.notices[0]
+
+
+def test_a_fault_in_loading_is_one_clear_error(in_file, capfd):
+    with pytest.raises(rsbench.InputError, match=r"c\.yaml, line 1: python: model\.py:f: model\.py has no 'f'"):
+        in_file("def g(): ...")
+    assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
