@@ -135,7 +135,7 @@ def _read_summary(path: Path, version: int) -> dict[str, dict[str, Any]]:
     except (OSError, ValueError, KeyError) as error:
         reason = getattr(error, "strerror", "it is not a whole summary")
         raise InputError(f"{path}: cannot be read: {reason}; run the config again") from None
-    cells = {}
+    cells: dict[str, dict[str, Any]] = {}
     for line, row in enumerate(table.fillna("").to_dict("records"), 2):
         values: dict[str, Any] = {key: row[key] for key in TEXTS if row[key]}
         for key in (*COUNTS, *(key for key in measures if row[key])):
@@ -146,8 +146,8 @@ def _read_summary(path: Path, version: int) -> dict[str, dict[str, Any]]:
             except ValueError:
                 raise InputError(f"{path}, line {line}: {key}: {row[key]!r}: not a number of 0 or more") from None
             values[key] = int(number) if key in COUNTS else number
-        if key := _impossible(values):
-            raise InputError(f"{path}, line {line}: {key}: {row[key]!r}: more than all of the replications")
+        if column := _impossible(values):
+            raise InputError(f"{path}, line {line}: {column}: {row[column]!r}: more than all of the replications")
         if cells.setdefault(row["cell"], values) != values:
             raise InputError(f"{path}, line {line}: cell: {row['cell']!r}: an earlier row gives it other results")
     return cells
