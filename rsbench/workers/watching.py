@@ -122,7 +122,8 @@ class Watcher:
         if use == "read" and path not in self._uses:
             if not (found := signature(path)):
                 return
-            if found[0] >= self._started and self._left.get(path) != found:  # a program or a C library has just made it
+            is_ours = self._left.get(path) == found and not self._launched
+            if found[0] >= self._started and not is_ours:  # a program or a C library has just made it
                 self._uses[path] = "write"
         if self._uses.setdefault(path, use) != use:
             self._later[path] = use
