@@ -100,14 +100,14 @@ def _fill(config: Path, out: Path, each: int, label: int) -> None:
 def journals() -> Iterator[Figure]:
     with _config("quick", [0, 1]) as config:
         seconds = []
-        for each in (5000, 50_000):
+        for each in (50, 5000, 50_000):  # the first only warms up
             _fill(config, out := config.with_name(str(each)), each, label=0)
             started = time.perf_counter()
             answer = rsbench.select(config, procedure="equal", budget=2 * each, crn=True, jobs=2, out=out)
             seconds.append(time.perf_counter() - started)
             assert answer.reused == 2 * each
-        detail = f"{seconds[1]:.1f} s for 100,000, with two jobs"
-        yield Figure("resuming ten times the journal: time", seconds[1] / seconds[0], 12, detail)
+        detail = f"{seconds[2]:.1f} s for 100,000, with two jobs"
+        yield Figure("resuming ten times the journal: time", seconds[2] / seconds[1], 12, detail)
         _fill(config, out := config.with_name("large"), 500_000, label=1)
         took, megabytes = command("select", config, "--budget", 40, "--crn", "--out", out)
         yield Figure("40 replications beside a million stored ones, MB", megabytes, 300, f"{took:.1f} s")
