@@ -96,7 +96,7 @@ def _leans(moments: Moments, smallest: Floats, largest: Floats) -> Sides:
 def within_range(intervals: Intervals, column: Floats, tail: float) -> Intervals:
     """A measure that is never negative has a mean of at least `tail` times its average (Markov's inequality).
 
-    So the interval for a wait stays above zero. The same holds below zero, and below 1 for a share.
+    So the interval for a wait stays above zero. The same holds below zero, and below 1 or 100 for a share.
     """
     means, lower, upper = intervals
     smallest, largest = np.fmin.reduce(column, initial=np.inf), np.fmax.reduce(column, initial=-np.inf)
@@ -104,8 +104,9 @@ def within_range(intervals: Intervals, column: Floats, tail: float) -> Intervals
         lower = _kept_positive(means, means - lower, tail)
     if largest <= 0:
         upper = 0.0 - _kept_positive(-means, upper - means, tail)
-    if smallest >= 0 and 0.9 < largest <= 1:
-        upper = np.minimum(upper, 1 - tail * (1 - means))
+    for whole in (1, 100):
+        if smallest >= 0 and 0.9 * whole < largest <= whole:
+            upper = np.minimum(upper, whole - tail * (whole - means))
     return Intervals(means, lower, upper)
 
 

@@ -36,6 +36,7 @@ def across_cases(cases: Sequence[CaseAnswer]) -> Selection:
         designs_tried=None,
         search=None,
         front=None,
+        front_settled=None,
         steps=None,
         hashes=_hashes(cases),
         cases=tuple(cases),
@@ -59,6 +60,8 @@ def _promise(answers: Sequence[Selection]) -> str:
         return NONE_STATED
     if any(answer.guarantee.startswith("Nothing is guaranteed") for answer in answers):
         return "Nothing is guaranteed for a case that has no decision. Any other has its own promise, for itself alone."
+    if len(answers) == 1:
+        return f"There is only one case. {answers[0].promise}"
     return (
         f"Each case has its own promise, at a confidence of {percent(answers[0].confidence)}. That is for each case by "
         f"itself, and not for all {len(answers):,} together."

@@ -9,6 +9,7 @@ from rsbench.intervals.estimates import Estimates, Intervals, Study
 from rsbench.intervals.of_outcome import estimates_of, study_of
 from rsbench.procedures.base import Outcome
 from rsbench.procedures.registry import PROCEDURES
+from rsbench.selection.dominance import undominated
 from rsbench.selection.plan import Plan
 from rsbench.selection.result import Step
 from rsbench.selection.run import Run
@@ -57,14 +58,16 @@ def estimates_for(plan: Plan, run: Run) -> Estimates:
 
 
 def steps_along_front(plan: Plan, run: Run) -> tuple[Step, ...] | None:
-    """From each design of a front to the next, in order of the first goal, best first."""
+    """From each design of a front to the next, in order of the first goal. One that looks beaten is passed over."""
     outcome = run.outcome
-    if outcome.front is None or run.ending != "finished" or len(outcome.front) > _MOST_STEPS:
+    if outcome.front is None or run.ending != "finished":
         return None
     study, goals = study_for(plan, run), [goal.measure for goal in plan.task.goals]
-    front = sorted(outcome.front, key=lambda system: plan.sign * outcome.means[system])
+    own = estimates_of(study, outcome).own
+    points = np.column_stack([goal.sign * own[goal.measure].means for goal in plan.task.goals])
+    front = np.array(sorted(outcome.front, key=lambda system: points[system].tolist()), np.int64)
     steps = []
-    for start, end in pairwise(front):
+    for start, end in pairwise(front[undominated(points[front])][:_MOST_STEPS].tolist()):
         pair = [start, end]
         samples = [study.samples[system] for system in pair]
         alone = replace(study, samples=samples, counts=study.counts[pair], judged=study.judged[pair], feasible=())

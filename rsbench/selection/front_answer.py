@@ -22,6 +22,7 @@ def with_front(selection: Selection, plan: Plan, run: Run) -> Selection:
         goal={goal.measure: "min" if goal.sign > 0 else "max" for goal in task.goals},
         delta={goal.measure: goal.delta for goal in task.goals if goal.delta} or None,
         front=tuple(system.name for system in front),
+        front_settled=selection.status == "selected" and not outcome.note,
     )
     if selection.doubts or run.ending != "finished" or selection.status == "infeasible":
         return selection

@@ -188,6 +188,8 @@ class Selection:
     front, steps : tuples, or None
         Under several goals: the designs worth choosing from, and what changes from each to the next. `goal` and
         `delta` are then mappings, and `best` is None.
+    front_settled : bool or None
+        False if the front is only the designs that the data cannot rule out, some of which may yet prove beaten.
     cases : tuple of CaseAnswer, or None
         Under `for_each`, a selection for each case. `systems` is then empty.
     worst_losses, safest : dict and str, or None
@@ -221,6 +223,7 @@ class Selection:
     designs_tried: int | None = None
     search: Searched | None = None
     front: tuple[str, ...] | None = None
+    front_settled: bool | None = None
     steps: tuple[Step, ...] | None = None
     cases: tuple[CaseAnswer, ...] | None = None
     worst_losses: dict[str, float] | None = field(default=None, hash=False)

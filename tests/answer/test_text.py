@@ -191,3 +191,51 @@ def test_the_other_measures_of_a_live_run_have_intervals_too():
     new = rsbench.select(systems, goal="min", measure="wait", delta=1, baseline="today", procedure=procedure).systems[1]
     assert new.measure_intervals["cost"] == pytest.approx((10 - 0.11, 10 + 0.11), abs=0.2)
     assert new.measure_differences["cost"] == pytest.approx((3 - 0.15, 3 + 0.15), abs=0.3)
+
+
+def record(means, goals=("wait", "cost"), **columns):
+    """Twenty replications of each design, whose averages are exactly its means."""
+    rng, parts = np.random.default_rng(3), []
+    for name, own in means.items():
+        noise = rng.normal(size=(20, len(goals)))
+        values = pd.DataFrame(noise - noise.mean(axis=0) + own, columns=goals)
+        parts.append(values.assign(design=name, replication=range(20), **columns))
+    return pd.concat(parts)
+
+
+def test_a_front_that_is_not_settled_says_so_and_is_cut():
+    means = {"cheap": (10, 20), "fast": (2, 90)} | {f"dear {n}": (10.01, 30 + n) for n in range(40)}
+    answer = rsbench.select(record(means), goal={"wait": "min", "cost": "min"}, by="design")
+    assert answer.front_settled is False
+    assert str(answer).startswith("Not ruled out: 42 of 42 designs")
+    assert answer.to_frame().outcome.tolist() == ["not ruled out"] * 2 + ["looks beaten"] * 40
+    assert [(step.start, step.end) for step in answer.steps] == [("fast", "cheap")]
+    assert "--all also shows 22 more designs (22 looks beaten)" in words(answer)
+
+
+def test_cases_with_one_front_do_not_claim_to_differ():
+    table = pd.concat([record({"a": (1, 50), "b": (50, 1)}, demand=demand) for demand in (1, 2)])
+    answer = rsbench.select(table, goal={"wait": "min", "cost": "min"}, by="design", for_each="demand")
+    assert str(answer).startswith("The same in every case. Worth choosing from: 2 of 2")
+
+
+def test_cases_show_their_reading_their_leaders_and_what_was_not_run():
+    summer = record({"a": 1, "b": 5, "c": 9}, ["wait"], season="summer")
+    winter = record({"b": 5, "c": 5.1}, ["wait"], season="winter")
+    options = {"by": "design", "measure": "wait", "for_each": "season", "baseline": "c"}
+    text = words(rsbench.select(pd.concat([summer, winter]), goal="min", **options))
+    for expected in (
+        "no data for a",
+        "leading: b no decision among 2; needs about",
+        "change from c",
+        "-8.00",
+        "Read as",
+    ):
+        assert expected in text
+
+
+def test_level_leaders_are_not_sent_for_millions_of_observations():
+    text = words(rsbench.select(record({1: 5, 2: 5}, ["wait"]), goal="min", by="design", measure="wait"))
+    assert "unlikely to part them. Giving --delta" in text
+    assert "more needed" not in text
+    assert re.search("So far design=[12] leads", text)

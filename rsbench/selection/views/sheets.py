@@ -10,7 +10,7 @@ from rsbench.selection.across_cases import loss
 from rsbench.selection.result import Selection, Step, SystemResult
 from rsbench.selection.views.numbers import counted
 from rsbench.selection.views.standings import MOST_ROWS, Standings, listed
-from rsbench.selection.views.wording import oriented
+from rsbench.selection.views.wording import is_hopeless, oriented
 
 _MEASURES_IN_A_SHEET = 5  # more do not fit a printed page
 
@@ -68,7 +68,12 @@ def _name(standings: Standings, system: SystemResult) -> str:
 
 
 def _kind(standings: Standings, system: SystemResult) -> str:
-    if standings.selection.status == "selected" and (system.in_contention or system.tied):
+    selection = standings.selection
+    if (
+        selection.status == "selected"
+        and selection.front_settled is not False
+        and (system.in_contention or system.tied)
+    ):
         return "chosen"
     return "infeasible" if system.feasible is False else ""
 
@@ -136,7 +141,7 @@ def overview(standings: Standings, systems: Sequence[SystemResult], others: Sequ
         ("observations" if rows_each else f"{standings.unit}s", lambda system: _count(system.observations)),
         ("replications", lambda system: _count(system.replications if rows_each else None)),
         ("of which warm-up", lambda system: _count(system.warmup or None)),
-        ("more needed", lambda system: _count(system.more_needed)),
+        ("more needed", lambda system: _count(None if is_hopeless(system) else system.more_needed)),
     ]
     sheet = _sheet(standings, f"The {standings.noun}s, best first", systems, columns)
     sheet.labels = 2
@@ -183,10 +188,11 @@ def of_gains(standings: Standings, measures: Sequence[str]) -> list[Sheet]:
     return [Sheet(title, ["measure", "baseline", leader.name, "change"], rows)]
 
 
-def of_steps(standings: Standings) -> list[Sheet]:
+def of_steps(standings: Standings, most: int | None = None) -> list[Sheet]:
     """What each step along a front buys, and what it costs."""
-    selection, rows = standings.selection, []
-    for step in selection.steps or ():
+    selection = standings.selection
+    rows: list[Row] = []
+    for step in (selection.steps or ())[:most]:
         gains: list[str] = []
         losses: list[str] = []
         for goal, change in step.changes.items():
@@ -195,35 +201,68 @@ def of_steps(standings: Standings) -> list[Sheet]:
             elif change:
                 losses.append(_change(standings, step, goal))
         texts = [step.start, step.end, " and ".join(gains) or "nothing", " and ".join(losses) or "nothing"]
-        rows.append(Row([Cell(text) for text in texts]))
-    return [Sheet("Each step along the front", ["from", "to", "buys", "costs"], rows, labels=4)] if rows else []
+        rows.append(Row([Cell(text) for text in texts], minor=len(rows) >= MOST_ROWS))
+    title = "Each step along the front" if selection.front_settled else "Each step along the front, as it looks so far"
+    left = len(selection.steps or ()) - len(rows)
+    notes = [f"--all also shows {counted(left, 'more step')}."] if left else []
+    return [Sheet(title, ["from", "to", "buys", "costs"], rows, labels=4, notes=notes)] if rows else []
 
 
 def _change(standings: Standings, step: Step, goal: str) -> str:
     """Such as "0.87 more wait (0.84 to 0.90)"."""
     scale, change = standings.scale(goal), step.changes[goal]
     words = f"{scale.number(abs(change))} {'less' if change < 0 else 'more'} {goal}"
-    ends = scale.interval(oriented(step.intervals.get(goal), 1 if change > 0 else -1))
-    return f"{words} ({ends})" if ends else words
+    ends = oriented(step.intervals.get(goal), 1 if change > 0 else -1)
+    if ends and ends[0] < 0:
+        words = f"perhaps {words}"
+    return f"{words} ({scale.interval(ends)})" if scale.interval(ends) else words
 
 
 def of_winners(selection: Selection) -> Sheet:
-    """A row for each case, with its choice."""
+    """A row for each case, with its choice or its leader."""
     rows, previous = [], None
     header = ["case", "choice", "outcome"]
     for case in selection.cases or ():
         standings, answer = Standings(case.answer), case.answer
-        choice = answer.best if answer.front is None else listed(answer.front, 4)
-        outcome = {"capped": "no decision", "needs_data": "needs data", "infeasible": "none is feasible"}.get(
-            answer.status, "the choice changes" if previous not in (None, choice) else "chosen"
-        )
-        cells = [Cell(case.name), Cell(choice or ""), Cell(f"{outcome}, with doubts" if answer.doubts else outcome)]
-        measures = standings.deciding_measures if answer.front is None else []
-        cells += [_mean_cell(standings, standings.best, one) if standings.best else Cell("") for one in measures]
-        header[3:] = [*(_with_limit(standings, measure) for measure in measures), f"{standings.unit}s"]
+        leader = standings.best or standings.ranked[0]
+        choice = {leader.name} if answer.front is None else set(answer.front)
+        outcome = _outcome_of_case(answer, changed=previous not in (None, choice))
+        cells = [Cell(case.name), Cell(_choice_of_case(answer, leader)), Cell(outcome)]
+        header[3:] = []
+        if answer.front is None:
+            for heading, cell_of in _means(standings, standings.deciding_measures):
+                header.append(heading)
+                cells.append(cell_of(leader))
+        if answer.front is None and answer.baseline is not None:
+            header.append(f"change from {answer.baseline}")
+            cells.append(_difference_cell(standings, leader, answer.compared))
+        header.append("observations in all")
         rows.append(Row([*cells, _count(answer.observations)]))
         previous = choice if answer.status == "selected" else previous
     return Sheet("The choice in each case", header, rows, labels=3)
+
+
+def _choice_of_case(answer: Selection, leader: SystemResult) -> str:
+    if answer.status == "infeasible":
+        return f"nearest: {leader.name}"
+    if answer.front is not None:
+        return listed(answer.front) if len(answer.front) <= 3 else counted(len(answer.front), "design")
+    return leader.name if answer.status == "selected" else f"leading: {leader.name}"
+
+
+def _outcome_of_case(answer: Selection, changed: bool) -> str:
+    if answer.status == "infeasible":
+        outcome = "none is feasible"
+    elif answer.status != "selected":
+        outcome = f"no decision among {len(answer.contenders):,}"
+    elif answer.front_settled is False:
+        outcome = "not ruled out"
+    else:
+        outcome = "the choice changes" if changed else "chosen"
+    needed = [system.more_needed or 0 for system in answer.systems if not is_hopeless(system)]
+    if any(needed):
+        outcome += f"; needs about {max(needed):,} more of each"
+    return f"{outcome}, with doubts" if answer.doubts else outcome
 
 
 def of_losses(selection: Selection, most: int | None = MOST_ROWS) -> list[Sheet]:

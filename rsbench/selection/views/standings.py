@@ -1,9 +1,14 @@
 """The systems of an answer in order of merit, what became of each, and the words for its measures."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 
+import numpy as np
+
+from rsbench.selection.dominance import undominated
 from rsbench.selection.guarantee import noun_for, percent
 from rsbench.selection.result import Selection, SystemResult
 from rsbench.selection.views.numbers import Scales
@@ -43,11 +48,22 @@ class Standings:
                 return 4, self._excess(system), self.behind(system)
             if system is self.best:
                 return (0,)
-            if system.name in self._front:
+            if system.name in self.leading_front:
                 return 1, self.behind(system)
             return 2 if system.in_contention or system.tied else 3, self.behind(system)
 
         return sorted(self.selection.systems, key=place)
+
+    @cached_property
+    def leading_front(self) -> set[str]:
+        """The designs of the front. While that is not settled, only those that do not look beaten."""
+        selection = self.selection
+        if selection.front_settled or not self._front:
+            return self._front
+        names = list(self._front)
+        signs = [1 if direction == "min" else -1 for direction in selection.goals.values()]
+        means = [[selection.mean_of(self.by_name[name], goal) for goal in selection.goals] for name in names]
+        return set(compress(names, undominated(np.array(means, np.float64) * signs)))
 
     def behind(self, system: SystemResult) -> float:
         """By how much it is worse than the choice. With no choice, only the order of these figures has a meaning."""
@@ -73,11 +89,11 @@ class Standings:
         return min((one for one in others if one.mean is not None), key=self.behind, default=None)
 
     def shown(self, most: int | None = MOST_ROWS) -> list[SystemResult]:
-        """The systems that matter most, in order. The baseline is always among them, and so is all of a front."""
+        """The systems that matter most, in order. The baseline is always among them."""
         if most is None or len(self.ranked) <= most:
             return self.ranked
         tempting = [one for one in self.ranked if one.feasible is False and self.behind(one) < 0]
-        kept = {system.name for system in tempting[:_MOST_INFEASIBLE]} | self._front
+        kept = {system.name for system in tempting[:_MOST_INFEASIBLE]}
         if self.baseline:
             kept.add(self.baseline.name)
         kept.add(self.ranked[0].name)
@@ -91,8 +107,10 @@ class Standings:
         """What is known of a system, in a few words."""
         selection = self.selection
         decided = selection.status == "selected"
-        if decided and system.name in self._front:
+        if selection.front_settled and system.name in self._front:
             return "on the front"
+        if system.name in self._front:
+            return "not ruled out" if system.name in self.leading_front else "looks beaten"
         if system.in_contention and decided:
             return self._chosen(system)
         if system.in_contention:
@@ -142,6 +160,12 @@ class Standings:
         if measure.lower().startswith(("mean", "avg", "average")):
             return measure
         return f"mean {measure}"
+
+    def spoken(self, system: SystemResult) -> str:
+        """Its name in a sentence. A bare number is given with the setting that it is the value of."""
+        if len(system.design or {}) != 1 or not re.fullmatch(r"[-+.\d]+", system.name):
+            return system.name
+        return f"{next(iter(system.design or {}))}={system.name}"
 
     def limit(self, measure: str) -> str:
         """Such as "max 72"; empty for a measure with no limit."""

@@ -63,7 +63,7 @@ def _of_systems(selection: Selection, everything: bool) -> list[Table]:
         hidden.append(f"the other measures ({listed(apart, 8)})")
     if any(hidden):
         first.notes.append(f"--all also shows {' and '.join(filter(None, hidden))}.")
-    more = sheets.of_steps(standings)
+    more = sheets.of_steps(standings, None if everything else MOST_ROWS // 2)
     if everything:
         more += sheets.of_measures(standings, systems, apart)
         more += sheets.of_differences(standings, systems, [*deciding, *others])

@@ -10,6 +10,7 @@ from rsbench.selection.views.numbers import Scale, counted
 from rsbench.selection.views.standings import Standings, listed
 
 _MOST_NAMED = 5
+_HOPELESS = 10_000  # times the data that a system has
 _BEFORE_A_COMMAND = re.compile("(?:confirm it with|as in): ")
 
 
@@ -40,7 +41,7 @@ def headline(selection: Selection) -> str:
         why += " within the limits"
     if others := [name for name in selection.contenders if name != selection.best]:
         why += f"; also kept: {listed(others, _MOST_NAMED)}"
-    return f"{best}: {selection.best} ({why})"
+    return f"{best}: {standings.spoken(standings.ranked[0])} ({why})"
 
 
 def _few(standings: Standings, names: Sequence[str]) -> str:
@@ -56,6 +57,9 @@ def _headline_of_front(standings: Standings) -> str:
     if selection.status != "selected":
         return f"No decision on {goals}. Still in contention: {_few(standings, front)}."
     doubted = ", with doubts" if selection.doubts else ""
+    if len(front) > 1 and not selection.front_settled:
+        among = f"{len(front):,} of {counted(len(selection.systems), standings.noun)}"
+        return f"Not ruled out{doubted}: {among} ({goals})"
     if len(front) == 1:
         return f"Best on every goal{doubted}: {front[0]}"
     return (
@@ -70,6 +74,8 @@ def _headline_of_cases(selection: Selection) -> str:
     doubted = ", with doubts" if selection.doubts else ""
     if selection.best is not None:
         return f"Best in every case{doubted}: {selection.best}"
+    if len({frozenset(case.answer.front or ()) for case in cases}) == 1 and cases[0].answer.front:
+        return f"The same in every case. {headline(cases[0].answer)}"
     if selection.safest is not None:
         return f"The best depends on the case. Safest{doubted}: {selection.safest}"
     return f"The choice depends on the case{doubted}."
@@ -103,9 +109,8 @@ def _of_leader(standings: Standings) -> Iterator[str]:
         return
     if best is None:
         if first.mean is not None:
-            yield f"So far {first.name} leads: its {_estimate(standings, first, compared)}."
-        if most := max((system.more_needed or 0 for system in selection.systems), default=0):
-            yield f"About {most:,} more observations of each contender would be likely to decide it."
+            yield f"So far {standings.spoken(first)} leads: its {_estimate(standings, first, compared)}."
+        yield _of_need(selection)
         return
 
     if best.mean is not None:
@@ -114,14 +119,27 @@ def _of_leader(standings: Standings) -> Iterator[str]:
         yield f"It ties exactly with {listed(tied, _MOST_NAMED)}."
     scale, rival, baseline = standings.scale(compared), standings.next_best, standings.baseline
     if rival and rival is not baseline:
-        named = f"the next best, {rival.name}"
+        named = f"the next best, {standings.spoken(rival)}"
         yield _against(scale, standings.sign, rival.minus_best, rival.minus_best_interval, named)
     if baseline is best:
         yield f"It is the baseline: no other {standings.noun} was found to be better."
     elif baseline and not baseline.tied:
         role = "the baseline and next best" if rival is baseline else "the baseline"
         change, ends = (best.difference_means or {}).get(compared), (best.measure_differences or {}).get(compared)
-        yield _against(scale, -standings.sign, change, ends, f"{role}, {baseline.name}")
+        yield _against(scale, -standings.sign, change, ends, f"{role}, {standings.spoken(baseline)}")
+
+
+def is_hopeless(system: SystemResult) -> bool:
+    """Whether the data that it needs are so many that the figure means only that the leaders are level."""
+    return (system.more_needed or 0) > _HOPELESS * system.observations > 0
+
+
+def _of_need(selection: Selection) -> str:
+    most = max((system.more_needed or 0 for system in selection.systems), default=0)
+    advice = "" if selection.delta else " Giving --delta, the smallest difference that matters, may decide it sooner."
+    if any(is_hopeless(system) for system in selection.systems):
+        return f"The leaders are so nearly level that more data are unlikely to part them.{advice}"
+    return f"About {most:,} more observations of each contender would be likely to decide it.{advice}" if most else ""
 
 
 def _estimate(standings: Standings, system: SystemResult, measure: str) -> str:
@@ -169,7 +187,10 @@ def _of_front(standings: Standings) -> Iterator[str]:
     for goal, direction in selection.goals.items() if front else ():
         pick = min if direction == "min" else max
         winner = pick(front, key=lambda system: selection.mean_of(system, goal) or 0)
-        yield f"For {goal} alone, take {winner.name}: its {_estimate(standings, winner, goal)}."
+        yield f"On {goal}, {standings.spoken(winner)} leads: its {_estimate(standings, winner, goal)}."
+    if len(standings.leading_front) < len(front):
+        beaten = len(front) - len(standings.leading_front)
+        yield f"The estimates put {beaten:,} of them behind another on every goal, but do not prove it."
 
 
 def _of_search(selection: Selection) -> str:
@@ -269,6 +290,13 @@ def opening_of_cases(selection: Selection) -> list[str]:
         )
     elif selection.best is None and isinstance(selection.goal, str):
         sentences.append("No one choice is known to be feasible in every case.")
+    everyone = dict.fromkeys(system.name for case in cases for system in case.answer.systems)
+    for case in cases if not any(case.answer.search for case in cases) else ():
+        present = {system.name for system in case.answer.systems}
+        if absent := [name for name in everyone if name not in present]:
+            sentences.append(
+                f"Where {case.name}, there are no data for {listed(absent, _MOST_NAMED)}, which may be better."
+            )
     return [*sentences, promise_of(selection)]
 
 
@@ -284,9 +312,12 @@ def fine_print_of_cases(selection: Selection) -> list[str]:
     answers = [case.answer for case in selection.cases or ()]
     promises = {promise_of(answer) for answer in answers}
     sentences = []
-    if len(promises) == 1 and not selection.doubts:
+    if len(promises) == 1 and len(answers) > 1 and not selection.doubts:
         promise = promises.pop()
         sentences.append(f"In each case: {promise}")
     if any(is_shortlist(answer) for answer in answers):
         sentences.append("Each promise covers only its own search's shortlist. A better design may lie outside it.")
+    if answers[0].read_as:
+        where = "" if len({answer.read_as for answer in answers}) == 1 else " (in the first case)"
+        sentences.append(f"Read as{where}: {answers[0].read_as}")
     return [*sentences, cost(selection)]

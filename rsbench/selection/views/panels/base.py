@@ -26,7 +26,9 @@ def mark(standings: Standings, system: SystemResult) -> dict[str, Any]:
     """How to draw a system. Each fate has its own shape, so that a plot can be read without colour."""
     if system.in_contention or system.tied:
         selection = standings.selection
-        if selection.status != "selected":
+        if selection.front_settled is False and system.name not in standings.leading_front:
+            return {"marker": "d", "color": OTHER, "markersize": 5, "label": "looks beaten", "zorder": 4}
+        if selection.status != "selected" or selection.front_settled is False:
             return {"marker": "D", "color": CHOSEN, "markersize": 5.5, "label": "in contention", "zorder": 5}
         if system.tied:
             return {"marker": "D", "color": CHOSEN, "markersize": 5.5, "label": "tied", "zorder": 5}

@@ -87,7 +87,7 @@ def _limit(standings: Standings, measure: str, axes: Axes) -> None:
 
 def _front(standings: Standings, across: str, up: str, axes: Axes) -> None:
     points = _draw(axes, standings, across, up)
-    front = sorted((point for point in points if point[0].in_contention), key=lambda point: point[1])
+    front = sorted((point for point in points if point[0].name in standings.leading_front), key=lambda point: point[1])
     for system, x, y in front:
         intervals = system.measure_intervals or {}
         axes.plot(intervals.get(across, (x, x)), [y, y], color=CHOSEN, linewidth=0.8)
