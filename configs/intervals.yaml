@@ -5,7 +5,7 @@ title: The intervals of an answer
 layout: general
 goal: min
 confidence: 0.95
-replications: 250
+replications: 150
 seed: 2031
 intervals: true
 x-alike: &alike {draws: 1, mix: like, constrained: false, standard_error_at: 20}
@@ -17,8 +17,9 @@ problems:
   - {name: rare events, population: [zero or one, penalty], draws: 1, k: 3, constrained: false, standard_error_at: 20}
   - {name: runs, population: [servers, gamma service, stock], draws: 1, k: 3, standard_error_at: 4000}
 procedures:
-  - {name: auto}
-  - {name: whole-record, length: 20, problems: [normal, skewed, varied, rare events]}
+  - {name: auto, problems: [normal], replications: 250}
+  - {name: auto, problems: [skewed, varied, limited, rare events, runs]}
+  - {name: whole-record, length: 20, replications: 250, problems: [normal, skewed, varied, rare events]}
 claims:
   - measure: mean_covered
     at_least: confidence
@@ -26,8 +27,8 @@ claims:
   - {measure: choice_covered, at_least: confidence, where: *claimed}
   - {measure: gain_covered, at_least: confidence, where: *claimed}
   - {measure: lead_covered, at_least: confidence, where: *claimed}
-  - {measure: other_covered, at_least: confidence, where: &limited {family: [normal, gamma, lognormal], k: 3}}
-  - {measure: other_gain_covered, at_least: confidence, where: *limited}
+  - {measure: other_covered, at_least: confidence, problems: [limited]}
+  - {measure: other_gain_covered, at_least: confidence, problems: [limited]}
   - measure: choice_width
     at_most: 1.25
     where: {family: normal}

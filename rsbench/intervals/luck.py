@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from rsbench.arrays import Flags, Floats, Ints
-from rsbench.intervals.estimates import Study
+from rsbench.intervals.estimates import Intervals, Study
 
 LOOKS = 3.0  # a race's many looks at one difference are worth this many independent chances
 # A rival is close unless it is behind at this share of the level α/k, because the luckiest winners look far ahead.
@@ -90,3 +90,22 @@ def for_joint(study: Study, added: Sides) -> Sides:
     """What intervals that hold together still need. They cover whichever system wins, but not a lucky stop."""
     most = allowance(study, np.array([2 * LOOKS * study.sequential]))
     return Sides(np.minimum(added.below, most), np.minimum(added.above, most))
+
+
+def with_lucky_runner_up(study: Study, gaps: Intervals) -> Intervals:
+    """The next best is the luckiest of the rivals that are level with it, so the leader's margin over it looks small.
+
+    `gaps` are the differences from the leader. That of the next best is widened on its far side.
+    """
+    behind = study.sign * gaps.means
+    rivals = (np.arange(study.k) != study.leader) & np.isfinite(gaps.upper - gaps.lower)
+    if study.feasible:
+        rivals &= np.array([one is not False for one in study.feasible])
+    if not rivals.any():
+        return gaps
+    second = int(np.where(rivals, behind, np.inf).argmin())
+    level = rivals & (gaps.lower <= gaps.upper[second]) & (gaps.upper >= gaps.lower[second])
+    factor = 1 - float(allowance(study, np.array(level.sum()))) / special.ndtri(study.tail)
+    far = (gaps.upper if study.sign > 0 else gaps.lower).copy()
+    far[second] = gaps.means[second] + factor * (far[second] - gaps.means[second])
+    return gaps._replace(upper=far) if study.sign > 0 else gaps._replace(lower=far)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rsbench.arrays import Ints
+from rsbench.intervals import luck
 from rsbench.intervals.estimates import Estimates, Intervals, Study
 from rsbench.intervals.replications import of_replications
 from rsbench.intervals.runs import of_runs, of_two_stages
@@ -64,6 +65,8 @@ def estimates_of(study: Study, outcome: Outcome) -> Estimates:
         exact = of_two_stages(study, means, outcome.precision)
         from_baseline = estimates.from_baseline | exact.from_baseline
         estimates = replace(exact, own=estimates.own | exact.own, from_baseline=from_baseline)
+    if estimates.from_leader is not None:
+        estimates = replace(estimates, from_leader=luck.with_lucky_runner_up(study, estimates.from_leader))
     return _with_one_gain(study, estimates)
 
 

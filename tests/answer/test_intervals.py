@@ -5,9 +5,11 @@ import pytest
 from scipy import stats
 
 from rsbench.intervals.estimates import Study
+from rsbench.intervals.of_outcome import estimates_of
 from rsbench.intervals.replications import of_replications
 from rsbench.intervals.runs import of_runs
 from rsbench.intervals.stack import Stack
+from rsbench.procedures.base import Outcome
 from rsbench.streams.samples import Sample
 from tests.helpers import replicate, z_against
 
@@ -121,3 +123,14 @@ def test_an_experiment_scores_the_intervals_after_a_race():
     for measure in ("mean_covered", "choice_covered", "gain_covered"):
         assert -3 < z_against(rows[measure], 0.8) < 3.8  # 60 of 60 would be 3.9
     assert 1 <= rows.choice_width.mean() < 1.6
+
+
+def test_the_lead_over_the_luckiest_of_many_equal_rivals_is_covered():
+    rng, covered = np.random.default_rng(7), []
+    for _ in range(150):
+        rows = rng.normal(size=(30, 20)) + 3 * (np.arange(30) > 0)[:, None]
+        means = rows.mean(axis=1)
+        gaps = estimates_of(study(rows), Outcome(0, means)).from_leader
+        low, high = gaps.ends(1 + int(means[1:].argmin()))
+        covered.append(low < 3 < high)
+    assert z_against(covered, 0.95) > -3
