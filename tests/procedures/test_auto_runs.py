@@ -34,6 +34,14 @@ def test_only_the_tail_that_would_overturn_the_standings_widens_a_gap():
     assert error_of_gap(quiet, -EPISODES) / harmless == pytest.approx(widening, rel=0.15)
 
 
+def test_a_leader_with_half_of_the_variance_gets_half_of_the_widening():
+    quiet = 0.01 * NOISE[0]
+    plain = error_of_gap(-EPISODES, EPISODES)
+    beside_its_like = np.sqrt(error_of_gap(EPISODES, EPISODES) / plain) - 1
+    beside_a_quiet_one = np.sqrt(error_of_gap(EPISODES, quiet) / error_of_gap(-EPISODES, quiet)) - 1
+    assert beside_its_like == pytest.approx(beside_a_quiet_one / 2, rel=1e-3)
+
+
 def test_shared_noise_cancels_but_does_not_hide_a_skewed_difference():
     shared = 30 * NOISE[0]
     assert error_of_gap(shared, shared + NOISE[1], crn=True) == pytest.approx(1 / 200, rel=0.7)

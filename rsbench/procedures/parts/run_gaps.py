@@ -4,7 +4,7 @@ A run that has missed its share of bad episodes looks both better and quieter th
 small just when it matters. Two rules allow for that:
 
 1. No system is taken to be quieter than the average of the survivors, since they may have met what it has missed.
-2. A gap's standard error is widened by its skewness, on the side that would overturn the standings.
+2. A gap's standard error is widened by the two runs' skewness, on the side that would overturn the standings.
 """
 
 import math
@@ -110,14 +110,14 @@ def running_away(batches: Floats, best: int) -> Flags:
 
 
 def _threats(own: _Means, best: int) -> Floats:
-    """The skewness of each gap that comes from the leader's bad tail, and from the follower's good one.
+    """For each gap, the skewness of the leader's bad tail and the follower's good one, weighted by their variances.
 
     The other two tails would only widen the gap. They are not set against these, since a run may not have shown them.
+    The gap's true skewness weighs a quiet run less, which is rash, because the quiet one may only have been lucky.
     """
-    third_moments = own.skewness * own.errors**1.5
-    against_the_gap = max(0.0, third_moments[best]) + np.maximum(0, -third_moments)
-    variances = np.maximum(own.errors + own.errors[best], 1e-100)
-    return np.asarray(against_the_gap / variances**1.5)
+    weighted = own.skewness * own.errors
+    against_the_gap = max(0.0, weighted[best]) + np.maximum(0, -weighted)
+    return np.asarray(against_the_gap / np.maximum(own.errors + own.errors[best], 1e-100))
 
 
 def _average_paired_error(deviations: Floats) -> float:
