@@ -11,12 +11,12 @@ from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
 from rsbench.records import likeness
 from rsbench.records.commands import flag_words
+from rsbench.records.filtering import MOST_LOST
 from rsbench.records.reading import Reading
 from rsbench.records.record import Record
 
 _CODES = (-1.0, *(sign * (10.0**digits - 1) for digits in range(1, 10) for sign in (-1, 1) if sign < 0 or digits > 2))
 _FEWEST_LEVELS = 5  # of the other values; with fewer, a code may be one outcome among them
-_MOST_LOST = 0.2  # the share of replications that may lack a value before the rest are taken to be a biased sample
 _CLEARLY = 3.0  # standard errors
 
 
@@ -38,9 +38,13 @@ def mixed_factor(case: Case) -> Iterator[Doubt]:
             said.add(factor.name)
             remedy, narrowed = reading.remedy(factor), factor.kept_to_one_value()
             flags = ", or ".join(dict.fromkeys(shlex.join(flag_words(one)) for one in (narrowed, remedy)))
+            if factor.designed:
+                caution = f"If it is not yours to choose, give --for-each {shlex.quote(factor.name)}. Otherwise try"
+            else:
+                caution = "If it tells how a run ended, leaving runs out may flatter a system. Otherwise try"
             yield Doubt(
                 f"'{factor.name}' varies within a system and explains {factor.share:.0%} of the variance in "
-                f"{reading.source}, so a mean mixes different things. Try {flags}, as in: "
+                f"{reading.source}, so a mean mixes different things. {caution} {flags}, as in: "
                 f"{reading.phrase(reading.confirming.adding(remedy))}",
                 factor.changes_order,
             )
@@ -52,7 +56,11 @@ def _compares_measures(reading: Reading) -> bool:
 
 
 def different_measures(case: Case) -> Iterator[Doubt]:
-    """Columns that were taken for systems, though their headings name different kinds of measure."""
+    """Columns that are compared, in one file or in several, though their headings name different kinds of measure."""
+    found = {one.options.columns[0]: one for one in case.readings if one.options.columns and one.records[0].measure}
+    guessed = any(reading.given.columns != reading.options.columns for reading in found.values())
+    if guessed and (difference := likeness.how_names_differ(list(found))):
+        yield Doubt(f"the files give their values under other headings: {difference}. Name one with --measure", True)
     for reading in filter(_compares_measures, case.readings):
         names = ", ".join(record.name for record in reading.records[:6])
         yield Doubt(
@@ -153,27 +161,41 @@ def _code_in(values: Floats) -> float | None:
 
 
 def missing_value_code(case: Case) -> Iterator[Doubt]:
-    coded: dict[float, list[Record]] = {}
-    for record in _records(case):
-        if (code := _code_in(record.values)) is not None:
-            coded.setdefault(code, []).append(record)
-    for code, records in coded.items():
-        count = np.count_nonzero(records[0].values == code)
-        yield Doubt(
-            f"'{records[0].name}' has the value {code:.0f} in {count:,} of its rows, apart from all its others"
-            f"{_and_the_others(records)}. If that stands for a missing value, leave those cells empty and give "
-            "--missing skip",
-            code != -1,
-        )
+    """In the compared measure, or in another that a goal or a constraint needs."""
+    for measure in (None, *case.task.other_measures):
+        coded: dict[float, list[Record]] = {}
+        for record in _records(case):
+            if (code := _code_in(_values_of(record, measure))) is not None:
+                coded.setdefault(code, []).append(record)
+        for code, records in coded.items():
+            count = np.count_nonzero(_values_of(records[0], measure) == code)
+            what = "the value" if measure is None else f"the {measure}"
+            yield Doubt(
+                f"'{records[0].name}' has {what} {code:.0f} in {count:,} of its rows, apart from all its others"
+                f"{_and_the_others(records)}. If that stands for a missing value, leave those cells empty and give "
+                "--missing skip",
+                code != -1,
+            )
+
+
+def _values_of(record: Record, measure: str | None) -> Floats:
+    return record.values if measure is None else record.measures.get(measure, np.empty(0))
 
 
 def _has_lost_many(record: Record) -> bool:
-    if record.replications is None or record.skipped <= max(2, _MOST_LOST * (len(record.values) + record.skipped)):
+    if record.replications is None or record.skipped <= max(2, MOST_LOST * (len(record.values) + record.skipped)):
         return False
     return len(np.unique(record.replications)) == len(record.values)
 
 
 def lost_replications(case: Case) -> Iterator[Doubt]:
+    """Many of a system's replications are blank, or `--where` has left them out for how they came out."""
+    filters = [reading.filtered for reading in case.readings if reading.filtered and reading.filtered.is_biased]
+    for filtered in filters[:1]:
+        yield Doubt(
+            f"{filtered}, so the rest are not typical of it. To put a limit on a measure's mean, give --constraint "
+            "in place of --where"
+        )
     records = list(filter(_has_lost_many, _records(case)))
     for record in records[:1]:
         yield Doubt(

@@ -2,7 +2,7 @@
 
 1. `files` and `objects` make a `Table`, and `known` marks it if it is a simulator's own.
 2. `shapes`, `proposal` and `wide` propose the flags that the user has not given, from the `roles` of the columns.
-3. `reshaping` and `cutting` are the strict reader, which follows flags and nothing else.
+3. `reshaping`, `cutting` and `timeline` are the strict reader, which follows flags and nothing else.
 4. `sureness` says what was guessed, and `advice` words the message where no reading could be proposed.
 
 `reader` calls them in that order. `record` then turns a record into its evidence: a run, or a value for each

@@ -68,6 +68,8 @@ class Adviser:
         except InputError as error:
             self._obstacle = self._obstacle or str(error)
             return
+        if reading.filtered and reading.filtered.is_biased:
+            return
         if reading.settings_left_out and reading.records[0].measure:
             yield from self._sound(options.adding(reading.naming_every_setting), steps - 1)
         elif reading.factors:

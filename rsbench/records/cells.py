@@ -17,6 +17,7 @@ from rsbench.records.stated_units import number_and_unit, unit_of_cells
 from rsbench.records.table import MISSING, Column, Table
 
 _DURATION = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d):(\d\d(?:\.\d+)?)")
+_MOST_VERSIONS = 30
 _FAULTS_KEPT = 500  # of the first and of the last: enough to name one, and to find the foot of a table
 
 
@@ -88,6 +89,7 @@ def column_of_cells(name: str, cells: Sequence[str], rows: Sequence[int], is_tex
     numbers = without_units(words) if unit else words
     if is_text is None:
         is_text = sum(map(is_number, numbers)) < len(words) / 2 or bool(unit and may_be_names(words))
+        is_text = is_text or tells_equal_numbers_apart(cells)
     builder = ColumnBuilder(name, is_text, Notation.detect(numbers, None, None), unit)
     builder.add(cells, rows)
     return builder.column()
@@ -100,6 +102,15 @@ def without_units(cells: Sequence[str]) -> list[str]:
 def may_be_names(quantities: Sequence[str]) -> bool:
     """A few that repeat, such as `5 min` and `10 min`, more likely name designs than measure them."""
     return len(set(quantities)) <= min(12, len(quantities) / 3) and not quantities[0].endswith("]")
+
+
+def tells_equal_numbers_apart(cells: Sequence[str]) -> bool:
+    """Whether a few labels that repeat, such as the versions 1.1 and 1.10, would be pooled if they were numbers."""
+    texts = {cell.strip() for cell in cells if not isinstance(cell, Figure)}
+    if len(texts) > min(_MOST_VERSIONS, len(cells) / 3):
+        return False
+    versions = [text for text in texts if re.fullmatch(r"[0-9]+\.[0-9]*[1-9]0*", text)]
+    return len(set(map(float, versions))) < len(versions)
 
 
 def keeps_its_spelling(name: str, cells: Sequence[str], by: str | None) -> bool:
@@ -121,7 +132,10 @@ def as_measure(table: Table, column: Column) -> Column:
     faulty = np.isin(column.values, list(numbers.faults))
     if faulty.any():
         place = int(faulty.argmax())
-        raise table.error(int(table.rows[place]), column, *numbers.faults[int(column.values[place])])
+        text, reason = numbers.faults[int(column.values[place])]
+        if re.fullmatch(r"\d+:\d\d", text):
+            reason = "it may be hours and minutes, or minutes and seconds; write it as hours:minutes:seconds"
+        raise table.error(int(table.rows[place]), column, text, reason)
     codes = np.nan_to_num(column.values, nan=-1).astype(np.int64)
     return Column(column.name, np.append(numbers.values, np.nan)[codes], unit=numbers.unit, blank=numbers.blank)
 

@@ -19,36 +19,43 @@ _SIGN = re.compile("!=|<=|>=|=|<|>")
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
-class _Condition(NamedTuple):
+class Condition(NamedTuple):
     column: Column
     sign: str
     wanted: str
 
 
-def _parsed(table: Table, text: str) -> _Condition | None:
+def parsed(table: Table, text: str) -> Condition | None:
     """None if it names no column. A column's name may hold signs of its own, so each sign is tried in turn."""
     for sign in _SIGN.finditer(text):
         if column := table.get(text[: sign.start()]):
-            return _Condition(column, sign[0], text[sign.end() :].strip())
+            return Condition(column, sign[0], text[sign.end() :].strip())
     return None
 
 
 def applies_to(table: Table, condition: str) -> bool:
-    return _parsed(table, condition) is not None
+    return parsed(table, condition) is not None
 
 
 def columns_named(table: Table, conditions: Sequence[str]) -> list[Column]:
-    return [condition.column for text in conditions if (condition := _parsed(table, text))]
+    return [condition.column for text in conditions if (condition := parsed(table, text))]
 
 
 def matching(table: Table, conditions: Sequence[str], notify: Notify) -> Table:
     """The rows that meet all the `conditions`, except that two values for one column keep the rows of both."""
     if not conditions:
         return table
+    table = table.taken(rows_meeting(table, conditions, notify))
+    if not len(table):
+        raise InputError(f"{table.source}: where: {', '.join(conditions)}: no row meets them all")
+    return table
+
+
+def rows_meeting(table: Table, conditions: Sequence[str], notify: Notify = lambda notice: None) -> Flags:
     kept = np.ones(len(table), np.bool_)
     choices: dict[Column, Flags] = {}
     for text in conditions:
-        condition = _parsed(table, text)
+        condition = parsed(table, text)
         if condition is None:
             table.find(_SIGN.split(text)[0])  # which says that there is no such column
         elif condition.sign == "=":
@@ -57,10 +64,7 @@ def matching(table: Table, conditions: Sequence[str], notify: Notify) -> Table:
             kept &= ~_equal(table, condition, text)
         else:
             kept &= _ordered(table, condition, text, notify)
-    table = table.taken(np.logical_and.reduce([kept, *choices.values()]))
-    if not len(table):
-        raise InputError(f"{table.source}: where: {', '.join(conditions)}: no row meets them all")
-    return table
+    return np.asarray(np.logical_and.reduce([kept, *choices.values()]))
 
 
 def combinations(table: Table, names: Sequence[str], options: FileOptions) -> list[Design]:
@@ -72,7 +76,7 @@ def combinations(table: Table, names: Sequence[str], options: FileOptions) -> li
     return [{column.name: column.setting(column.values[row]) for column in columns} for row in rows]
 
 
-def _equal(table: Table, condition: _Condition, text: str) -> Flags:
+def _equal(table: Table, condition: Condition, text: str) -> Flags:
     column, sign, wanted = condition
     if not wanted:
         return (np.isnan(column.values) & ~np.isin(table.rows, list(column.faults))) | column.matches("NA")
@@ -87,7 +91,7 @@ def _equal(table: Table, condition: _Condition, text: str) -> Flags:
     return rows
 
 
-def _ordered(table: Table, condition: _Condition, text: str, notify: Notify) -> Flags:
+def _ordered(table: Table, condition: Condition, text: str, notify: Notify) -> Flags:
     try:
         bound = float(condition.wanted.replace(",", "."))
     except ValueError:

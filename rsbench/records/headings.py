@@ -42,11 +42,11 @@ counts_rows = _heading(
     f"|(obs|observation|sample|iter|iteration|period|batch|customer|patient|entity|job|day|hour|week){_NUMBER}"
 )
 is_total_or_mean = _heading("(grand|sub)?totals?|sum|mean|average|avg|overall|all|summe|mittelwert|moyenne")
-is_difference = _heading("diff|difference|delta|savings?|gain|improvement")
+is_comparison = _heading("best|worst|diff|difference|delta|savings?|gain|improvement")
 is_status = _heading("ok|done|completed?|finished|success|running|stopped|idle|fail(ed|ure)?|error|timeout|true|false")
 is_centre = _heading("mean|average|avg|score")
 is_spread = _heading(
-    "sd|std|stdev|stddev|standarddeviation|variance|var|se|sem|stderr|median|halfwidth|ci.*|scoreerror.*"
+    "sd|std|stdev|stddev|standarddeviation|variance|var|se|sem|stderr|median|halfwidth|ci(\\d+|low.*|high.*|up.*|half.*|width)?|scoreerror.*"
 )
 is_summary = _heading(
     "(grand|sub)?totals?|sum|mean|average|avg|median|min|minimum|max|maximum|count|n|overall|all"
@@ -66,7 +66,7 @@ def kind_of_measure(heading: str) -> str:
 
 
 _WORDS_OF_MEASURES = re.compile(
-    r"(?<![a-z])(mean|avg|average|sd|std|median|count|num|total|rate|ratio|time|length|accuracy|loss|arrivals|util)s?"
+    r"(?<![a-z])(mean|avg|average|sd|std|median|count|num|total|rate|ratio|time|length|accuracy|loss|arrivals|util|queue)s?"
     r"(?![a-z])"
 )
 

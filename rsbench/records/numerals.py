@@ -92,3 +92,16 @@ class Notation:
         except ValueError:
             return np.full(len(cells), np.nan) if not any(cells) else None
         return values if len(values) == len(cells) and np.abs(values).max() <= limits.MAGNITUDE else None
+
+
+def shows_its_mark(cell: str) -> bool:
+    """Whether a number can be read with only one decimal mark, as 0.125 and 2.5 can."""
+    return len(_marks(_tidy(cell))) == 1
+
+
+def may_group_thousands(cells: Sequence[str]) -> bool:
+    """Whether a column such as 1.416, 857 and 1.015 may be whole numbers, with a point between the thousands."""
+    texts = [text for cell in cells if not isinstance(cell, Figure) and is_number(text := _tidy(cell))]
+    pointed = [text for text in texts if "." in text]
+    hundreds = [text for text in texts if re.fullmatch(r"-?\d{3}", text)]
+    return len(pointed) >= 3 and bool(hundreds) and all(re.fullmatch(r"-?[1-9]\d?\.\d{3}", text) for text in pointed)

@@ -38,6 +38,13 @@ def _statistic(value: Any) -> str:
     return word
 
 
+def _delimiter(value: Any) -> str:
+    mark = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}.get(str(value), str(value))
+    if len(mark) != 1 or mark in '"\r\n\0' or mark.isalnum() or not mark.isascii():
+        raise ValueError("expected one punctuation mark, or the word tab or space")
+    return mark
+
+
 def percentile_of(statistic: str | None) -> float | None:
     return None if statistic in (None, "mean") else float(str(statistic)[1:])
 
@@ -80,7 +87,7 @@ class FileOptions(Parameters):
         | None
     ) = Field(None, description="The decimal mark.")
     encoding: str | None = Field(None, description="Such as cp1250, if it is not Unicode or cp1252.")
-    sheet: str | None = Field(None, description="The worksheet of an xlsx file.")
+    sheet: str | None = Field(None, description="The worksheet of an xlsx file, or several that each hold a system.")
     take: Annotated[_Take, spelled(_Take, final="last")] | None = Field(
         None, description="What stands for a replication of many rows: their mean, or the last."
     )
@@ -90,6 +97,9 @@ class FileOptions(Parameters):
     )
     hidden: Annotated[_Hidden, spelled(_Hidden)] | None = Field(
         None, description="Whether to use or skip the rows and columns that a workbook hides."
+    )
+    delimiter: Annotated[str, BeforeValidator(_delimiter)] | None = Field(
+        None, description="The character between cells, or the word tab or space."
     )
     comments: bool | None = Field(None, description="Whether a line that starts with '# ', '% ' or '// ' is a comment.")
 

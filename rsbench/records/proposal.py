@@ -1,5 +1,6 @@
 """Proposes how to read a table, as the flags that a user could have typed. Where two readings are likely, it asks."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -105,8 +106,9 @@ class Proposer:
         return Proposal(self.given.model_copy(update=flags), survey, values, clock, self.needed)
 
     def _require_own_names(self, used: list[Column]) -> None:
+        counts = Counter(self.table.names)
         for column in used:
-            if self.table.find(column.name) is not column:
+            if counts[column.name] > 1:
                 raise InputError(f"{self.table.source}: two columns are called '{column.name}'; give each its own name")
 
     # The systems
@@ -187,11 +189,7 @@ class Proposer:
         """A column of times outranks one that only counts."""
         indices = [column for column in self._free if survey.role(column) in INDICES]
         dates = [column for column in indices if column.is_text and column.holds_dates]
-        rising = [
-            column
-            for column in indices
-            if not column.is_text and (column.is_time or survey.shape(column) in (Shape.COUNTER, Shape.RISING))
-        ]
+        rising = [column for column in indices if not column.is_text and (column.is_time or _moves_on(survey, column))]
         timed = [column for column in rising if headings.tells_time(column.name) or column.is_time]
         timed.sort(key=lambda column: survey.shape(column) != Shape.RISING)
         unnamed = [
@@ -265,6 +263,13 @@ def _is_an_outcome(column: Column) -> bool:
     """Systems get about equal numbers of rows. What happens to come out of a run does not."""
     counts = np.unique(column.values, return_counts=True)[1]
     return bool(counts.max() > 3 * counts.min())
+
+
+def _moves_on(survey: Survey, column: Column) -> bool:
+    """Whether an index can put rows in order, as a seed or a customer's number cannot."""
+    if survey.shape(column) in (Shape.COUNTER, Shape.RISING):
+        return True
+    return survey.is_a_clock_out_of_order(column)
 
 
 def _groups_rows(survey: Survey, column: Column) -> bool:

@@ -10,9 +10,11 @@ from rsbench.records import headings, summaries
 from rsbench.records.advice import Adviser
 from rsbench.records.cells import as_measure
 from rsbench.records.commands import Phrase, as_command
+from rsbench.records.conditions import columns_named
 from rsbench.records.cutting import Cutter, Hole
 from rsbench.records.factors import mixed_factors
 from rsbench.records.files import read_table
+from rsbench.records.filtering import filtered_by_outcome
 from rsbench.records.options import FileOptions
 from rsbench.records.proposal import Proposal, Proposer
 from rsbench.records.questions import Offer, Unclear
@@ -84,7 +86,7 @@ class _Reader:
         table = reshaped(self.table, options, notify)
         proposal = Proposer(table, options, self.one_series, self.wanted, self.needed).propose()
         is_long = self.one_series or (table.known is not None and len(proposal.values) == 1)
-        cutter = Cutter(table, proposal.options, notify, is_long)
+        cutter = Cutter(table, proposal.options, notify, is_long, [column.name for column in proposal.needed])
         records = cutter.records()
         _require_measures(proposal, records)
         if self.needs_rivals and len(records) == 1:
@@ -96,8 +98,11 @@ class _Reader:
         guesses = guesses_in(proposal, given, records, self.one_series)
         sentence = _sentence(proposal, cutter)
         settings = [column.name for column in settings_left_out(proposal)]
+        filtered = filtered_by_outcome(self.table, proposal.options)
+        if filtered and not filtered.is_biased:
+            notify(f"{table.source}: {filtered}")
         return Reading(
-            records, sentence, table.source, given, proposal.options, guesses, factors, settings, self.phrase
+            records, sentence, table.source, given, proposal.options, guesses, factors, settings, filtered, self.phrase
         )
 
 
@@ -106,7 +111,7 @@ def _require_measures(proposal: Proposal, records: list[Record]) -> None:
         if records[0].measure not in (None, column.name) and column.name not in records[0].measures:
             raise InputError(
                 f"{proposal.survey.table.source}: '{column.name}' and '{records[0].measure}' are blank in different "
-                f"rows. Keep the rows that have both, with --where '{column.name}!=' --where '{records[0].measure}!='"
+                "rows. To keep only the rows that have both, give --missing skip"
             )
 
 
@@ -131,7 +136,7 @@ def _only_one_system(proposal: Proposal) -> Unclear:
 
 def _say_what_is_left_out(proposal: Proposal, given: FileOptions, notify: Notify) -> None:
     survey, options = proposal.survey, proposal.options
-    used = {*survey.by, *proposal.values, survey.replication}
+    used = {*survey.by, *proposal.values, survey.replication, *columns_named(survey.table, given.where or [])}
     if given.clock or options.weight == "time":
         used.add(proposal.clock)
     for column in survey.table.columns:
@@ -158,16 +163,19 @@ def _sentence(proposal: Proposal, cutter: Cutter) -> str:
         parts.append(f"only rows with {', '.join(options.where)} are kept")
     if survey.replication:
         parts.append(f"'{survey.replication.name}' gives the replications")
-    elif proposal.clock and cutter.replications is not None:
+    elif proposal.clock and cutter.timeline.replications is not None:
         parts.append(f"a replication begins wherever '{proposal.clock.name}' starts again")
     elif options.independent:
         parts.append("the rows are independent replications")
     else:
         parts.append("the rows are in order, and may be correlated")
     if options.take == "last":
-        parts.append("each replication's last value counts")
+        last = f"value at its last '{proposal.clock.name}'" if proposal.clock else "last row"
+        parts.append(f"each replication's {last} counts")
     elif options.weight == "time" and proposal.clock:
         parts.append(f"a value holds until the next '{proposal.clock.name}'")
+    elif cutter.timeline.has_long_replications:
+        parts.append("each replication's rows are averaged")
     else:
         parts.append("each row counts once")
     return "; ".join(parts)

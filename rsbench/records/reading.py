@@ -5,6 +5,7 @@ from typing import Any
 
 from rsbench.records.commands import Phrase, as_command
 from rsbench.records.factors import Factor
+from rsbench.records.filtering import Filtered
 from rsbench.records.options import FileOptions
 from rsbench.records.record import Record
 from rsbench.records.table import Guess
@@ -26,6 +27,8 @@ class Reading:
         The columns that vary within a system and explain its values.
     settings_left_out : list
         The names of the settings that vary within a system, whether or not their effect can be seen.
+    filtered : Filtered, optional
+        What `--where` left out for its outcome.
     phrase : function
         Writes options as the user would give them.
     """
@@ -38,6 +41,7 @@ class Reading:
     guesses: list[Guess] = field(default_factory=list)
     factors: list[Factor] = field(default_factory=list)
     settings_left_out: list[str] = field(default_factory=list)
+    filtered: Filtered | None = None
     phrase: Phrase = field(default_factory=as_command)
 
     @property

@@ -37,7 +37,7 @@ class Record:
     instances : dict, optional
         If its replications are problem instances, the name of each by its number in `replications`.
     finals : ndarray, optional
-        Each replication's last value, where the rows are steps and the user has not said what to take.
+        Each replication's last value, where its rows are steps or a running total and nothing says what to take.
     """
 
     name: str

@@ -20,7 +20,7 @@ def reshaped(table: Table, options: FileOptions, notify: Notify) -> Table:
     where = options.where or []
     if not options.measures_in:
         table = conditions.matching(table, where, notify)
-        return _transposed(table) if options.transpose and not table.transposed else table
+        return _transposed(table, notify) if options.transpose and not table.transposed else table
     on_measures = [one for one in where if not conditions.applies_to(table, one)]
     table = conditions.matching(table, [one for one in where if one not in on_measures], notify)
     return conditions.matching(_measures_spread(table, options), on_measures, notify)
@@ -31,8 +31,8 @@ def replication_columns(table: Table) -> list[Column]:
     return [one for one in table.columns if not one.is_text and headings.is_one_replication(one.name)]
 
 
-def _transposed(table: Table) -> Table:
-    """Each row becomes a column, named by its text. Columns of summaries are left out."""
+def _transposed(table: Table, notify: Notify) -> Table:
+    """Each row becomes a column, named by its text. Summaries and settings are left out."""
     require_few_columns(table.source, len(table))
     first = table.columns[0]
     names = [column for column in table.columns if column.is_text]
@@ -43,6 +43,12 @@ def _transposed(table: Table) -> Table:
     ):
         names = [first]
     kept = [one for one in table.columns if one not in names and not headings.is_summary(one.name) and not one.is_empty]
+    if len(replications := replication_columns(table)) > 1:
+        names = names or [column for column in kept if column not in replications]
+        kept = replications
+    used = {*names, *kept}
+    if others := [f"'{column.name}'" for column in table.columns if column not in used and not column.is_empty]:
+        notify(f"{table.source}: left out {', '.join(others[:8])}, as no observations")
     if not kept or any(headings.says_how_many_replications(column.name) for column in kept):
         raise summaries.refusal(table.source, "its columns are")
     table.require_numbers(kept)

@@ -9,9 +9,10 @@ from rsbench.arrays import Floats, Ints
 from rsbench.errors import InputError
 from rsbench.records import behaviour, headings
 from rsbench.records.behaviour import Shape
-from rsbench.records.cutting import order_of, systems_of
+from rsbench.records.cutting import systems_of
 from rsbench.records.headings import holds_remarks, names_systems
 from rsbench.records.table import Column, Table, codes_of, count_of, is_fixed_within
+from rsbench.records.timeline import order_of
 
 __all__ = ["EXPLAINS", "INDICES", "Role", "Survey", "ambiguity", "holds_remarks", "names_systems"]
 
@@ -104,6 +105,8 @@ class Survey:
             return Role.FACTOR
         if column.is_text:
             return self._role_of_text(column)
+        if self.is_a_clock_out_of_order(column):
+            return Role.CLOCK
         if self._is_index(column):
             is_clock = column.is_time or headings.tells_time(column.name) or self.shape(column) == Shape.RISING
             return Role.CLOCK if is_clock else Role.COUNTER
@@ -149,6 +152,20 @@ class Survey:
         if shape == Shape.COUNTER:  # one that starts again soon may be a setting
             return bool(len(column.levels) >= min(10, len(self.table) / (self.systems.max() + 1)))
         return shape == Shape.RISING and self._comes_before_the_measures(column)
+
+    def is_a_clock_out_of_order(self, column: Column) -> bool:
+        """Named like one, and either newest first, or with each of its times once in every replication."""
+        if not (headings.tells_time(column.name) or headings.tells_time_of_cycle(column.name)) or self.wanders(column):
+            return False
+        values, groups = self._ordered(column)
+        steps = np.diff(values)[np.diff(groups) == 0]
+        if len(steps) < _FEWEST_STEPS or not (steps < 0).any():
+            return False
+        if (steps <= 0).all():
+            return True
+        if self.replication is None or not self.has_long_replications:
+            return False
+        return count_of(groups, values) == len(values) and len(column.levels) * (groups.max() + 1) <= 2 * len(values)
 
     def _may_rise_by_chance(self, column: Column) -> bool:
         """A few durations often do. Equal steps do not."""

@@ -180,7 +180,7 @@ def open_sheet(path: Path, options: FileOptions, one_series: bool, notify: Notif
     lines = lines[max(fence, (options.header_row or 1) - 1) :]
     lines = list(itertools.takewhile(lambda line: not _FENCE.match(line), lines)) if fence else lines
     lines = _body(lines)
-    delimiter = _find_delimiter(lines[:200], one_series or options.decimal == ",")
+    delimiter = options.delimiter or _find_delimiter(lines[:200], one_series or options.decimal == ",")
     sheet = Sheet(path, source, delimiter, encoding, first_line=fence + 1, fenced=bool(fence))
     sheet.comments, sheet.named_width = options.comments, _named_width(lines, delimiter)
     return sheet
@@ -222,7 +222,10 @@ def _find_delimiter(lines: list[str], commas_may_be_decimal: bool) -> str:
     """A tab, semicolon or bar outranks a comma, which may be a decimal mark."""
     lines = [_QUOTED.sub("q", line) for line in lines if line.strip()]
     lines = [line for line in lines if not _COMMENT.match(line)] or lines
+    commas = {line.count(",") for line in lines}
     for delimiter in "\t;|":
+        if len(commas) == 1 and commas != {0} and not all(delimiter in line for line in lines):
+            continue  # it is in some names, and commas divide every line alike
         if sum(delimiter in line.strip(" ") for line in lines) > max(1, len(lines) // 10) or (
             lines and all(delimiter in line for line in lines)
         ):

@@ -7,6 +7,7 @@ from rsbench.records.options import FileOptions
 from rsbench.records.questions import Offer, Unclear
 from rsbench.records.reshaping import replication_columns
 from rsbench.records.table import Column, Table
+from rsbench.records.wide import as_systems
 
 _MOST_LISTED = 60
 
@@ -37,6 +38,12 @@ def propose_shape(table: Table, options: FileOptions, one_series: bool) -> dict[
         return {"measures_in": holders[0].name}
     if holders and len(values) == 1:
         return {"measures_in": f"{holders[0].name},{values[0].name}"}
+    sharing = [one for one in table.columns if not one.is_text and wanted.casefold() in one.name.casefold()]
+    if len(sharing) > 1 and len(options.columns or []) == 1 and not wanted[0].isdigit():
+        offers = [] if one_series else as_systems(sharing)
+        offers += [Offer({"columns": [column.name]}) for column in sharing[:_MOST_LISTED]]
+        listed = ", ".join(column.name for column in sharing[:8])
+        raise Unclear(f"no column is called '{wanted}', but several hold that name ({listed})", offers)
     return {}
 
 

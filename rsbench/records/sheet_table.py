@@ -14,7 +14,13 @@ from dataclasses import replace
 import numpy as np
 
 from rsbench.errors import InputError
-from rsbench.records.cells import ColumnBuilder, keeps_its_spelling, may_be_names, without_units
+from rsbench.records.cells import (
+    ColumnBuilder,
+    keeps_its_spelling,
+    may_be_names,
+    tells_equal_numbers_apart,
+    without_units,
+)
 from rsbench.records.clean_blocks import Texts, clean_columns
 from rsbench.records.layout import (
     Layout,
@@ -25,7 +31,7 @@ from rsbench.records.layout import (
     require_few_columns,
     table_within,
 )
-from rsbench.records.numerals import Notation, is_number
+from rsbench.records.numerals import Notation, is_number, may_group_thousands, shows_its_mark
 from rsbench.records.options import FileOptions
 from rsbench.records.rows import Row, Sheet
 from rsbench.records.stated_units import unit_of_cells
@@ -46,8 +52,10 @@ def read_sheet(sheet: Sheet, options: FileOptions, notify: Notify) -> Table:
     layout, sample = _find_table(sheet, _without_units(head, units), options, notify)
     written = dict(head)
     texts = _text_columns(layout, [written[number] for number, _ in sample], units, options)
-    numbers = (cell for _, cells in sample for column, cell in enumerate(cells) if column not in texts)
+    numbers = [cell for _, cells in sample for column, cell in enumerate(cells) if column not in texts]
     notation = Notation.detect(numbers, sheet.delimiter, options.decimal)
+    if not options.decimal and not any(map(shows_its_mark, numbers)):
+        _require_known_notation(sheet.source, layout, sample, texts)
     if notation.assumed:
         notify(f"{sheet.source}: its commas were read as decimal marks; if they group thousands, give --decimal point")
     builders = [
@@ -131,6 +139,9 @@ def _find_table(sheet: Sheet, head: list[Row], options: FileOptions, notify: Not
             notify(f"{sheet.source}: left out the rows above row {head[within.start][0]}, where the table starts")
         sample = _sampled(head[within])
         layout = find_layout(sheet.source, sample, options.header, notify)
+    if layout.header and len(layout.header) <= _MOST_WITH_UNITS and sample[layout.first :]:
+        above = [cells for number, cells in head if number < sample[layout.first][0]]
+        layout = replace(layout, header=_under_their_groups(layout.header, above[-2] if len(above) > 1 else []))
     sample = sample[layout.first :]
     if layout.header and sample and holds_units(sample[0][1]):
         notify(f"{sheet.source}: left out row {sample[0][0]}, which holds units")
@@ -177,9 +188,36 @@ def _text_columns(
         words = [cell for cell in cells if not MISSING.fullmatch(cell)]
         names_with_units = column in units and words and may_be_names(words) and name not in (options.columns or [])
         names_systems = keeps_its_spelling(name, words, options.by) or str(column + 1) in (options.by or "").split(",")
-        if (words and column not in numeric) or names_with_units or names_systems:
+        holds_versions = tells_equal_numbers_apart(words) or _is_chosen_by_its_spelling(name, words, options)
+        if (words and column not in numeric) or names_with_units or names_systems or holds_versions:
             texts.add(column)
     return texts
+
+
+def _is_chosen_by_its_spelling(name: str, cells: Sequence[str], options: FileOptions) -> bool:
+    """`--where version=1.1` must not take the rows of 1.10, which may come after those that were sampled."""
+    chosen = [condition.partition("=")[0].strip().casefold() for condition in options.where or []]
+    return name.casefold() in chosen and len(set(cells)) <= len(cells) / 3 and any("." in cell for cell in cells)
+
+
+def _require_known_notation(source: str, layout: Layout, sample: Sequence[Row], texts: set[int]) -> None:
+    for column in layout.numeric[:_MOST_WITH_UNITS]:
+        if column not in texts and may_group_thousands([cells[column] for _, cells in sample if column < len(cells)]):
+            raise InputError(
+                f"{source}: '{layout.name(column)}' is ambiguous: its points may mark decimals or thousands; give "
+                "--decimal point or --decimal comma"
+            )
+
+
+def _under_their_groups(names: list[str], above: Sequence[str]) -> list[str]:
+    """Headings that repeat, each with the heading that spans it in the row above, if that tells them apart."""
+    if len(set(names)) == len(names):
+        return names
+    joined, group = [], ""
+    for name, cell in itertools.zip_longest(names, above[: len(names)], fillvalue=""):
+        group = clean_name(cell) or group
+        joined.append(f"{group} {name}".strip() if names.count(name) > 1 else name)
+    return joined if len(set(joined)) == len(joined) else names
 
 
 class _Body:

@@ -47,12 +47,13 @@ def unit_in_heading(heading: str) -> str:
 
 
 _QUANTITY = re.compile(r"([$€£]?) ?([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(\[[^\]]+\]|[^\d\s.,]{1,20})?")
+_DEBT = re.compile(r"^\(([$€£])([\d.,]+)\)$|^-([$€£])([\d.,]+)$")  # as accountants write a negative sum
 _ONLY_AFTER_NUMBERS = {"m", "d", "b", "w", "j", "hz", "bps", "kbps", "mbps", "gbps", "kib", "mib", "gib", "°c"}
 
 
 def number_and_unit(text: str) -> tuple[str, str] | None:
     """The two parts of a cell such as `12.1[min]`, `1726 ns/op` or `$40`. None if it is anything else."""
-    found = _QUANTITY.fullmatch(text.strip())
+    found = _QUANTITY.fullmatch(_DEBT.sub(r"\1\3-\2\4", text.strip()))
     if not found or not (found[1] or found[3]) or not is_number(found[2]):
         return None
     currency, number, unit = found.groups("")

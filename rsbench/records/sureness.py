@@ -14,7 +14,7 @@ from rsbench.records.options import FileOptions
 from rsbench.records.proposal import Proposal
 from rsbench.records.record import Record
 from rsbench.records.roles import Role, Survey
-from rsbench.records.table import Column, Guess, is_fixed_within
+from rsbench.records.table import Column, Guess, count_of, is_fixed_within
 
 _SHORTEST_RUN = 10  # rows; over fewer, a duration may pass for a clock
 _MOST_NAMED = 12  # columns in a command; more are given by number
@@ -34,6 +34,8 @@ def guesses_in(proposal: Proposal, given: FileOptions, records: Sequence[Record]
         guesses += _may_be_summaries(proposal, given)
     if not systems_said:
         guesses += [Guess(reason, flags, mixes=True) for reason in _unlike_systems(proposal, records)]
+    if proposal.survey.replication and not (given.take or proposal.clock or known):
+        guesses += _run_twice(records)
     if given.comments is None:
         guesses += _commented_out(records)
     return guesses
@@ -153,6 +155,18 @@ def _hidden_columns(proposal: Proposal) -> Iterator[Guess]:
     if hidden:
         reason = f"the workbook hides the column '{hidden[0]}', which was used (--hidden skip leaves it out)"
         yield Guess(reason, {"hidden": "use"})
+
+
+def _run_twice(records: Sequence[Record]) -> Iterator[Guess]:
+    """One system has each replication once, and another has some twice, as when a batch was added to an old file."""
+    repeats = {
+        one.name: count_of(one.replications) < len(one.values) for one in records if one.replications is not None
+    }
+    once = [one.name for one in records if not repeats.get(one.name) and len(one.values) > 2]
+    twice = [name for name in repeats if repeats[name]]
+    if once and twice:
+        reason = f"'{twice[0]}' has several rows for one replication, which were averaged, though '{once[0]}' has one"
+        yield Guess(reason, {"take": "mean"}, mixes=True)
 
 
 def _commented_out(records: Sequence[Record]) -> Iterator[Guess]:

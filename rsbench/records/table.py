@@ -288,7 +288,13 @@ class Table:
         faults = [(min(column.faults), place) for place, column in enumerate(columns) if column.faults]
         if faults:
             row, place = min(faults)
-            raise self.error(row, columns[place], *columns[place].faults[row])
+            text, reason = columns[place].faults[row]
+            if any(cell.strip() == columns[place].name for cell, _ in columns[place].faults.values()):
+                reason += (
+                    ". The header comes again, so several tables stand here. Make them one, with a column that names "
+                    "each row's system, or save each in a file or a sheet of its own"
+                )
+            raise self.error(row, columns[place], text, reason)
 
     def require_whole_rows(self) -> None:
         for row, cells in self.overlong.items():

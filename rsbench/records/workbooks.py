@@ -4,6 +4,7 @@ import contextlib
 import datetime
 import itertools
 import re
+import shlex
 import warnings
 import zipfile
 from collections.abc import Generator, Iterator
@@ -71,6 +72,15 @@ def read_marks(path: Path, source: str, name: str | None) -> Marks:
                 first, last = max(1, int(attributes[b"min"])), min(_MOST_COLUMNS, int(attributes[b"max"]))
                 marks.hidden_columns.update(range(first - 1, last))
     return marks
+
+
+def sheets_named(path: Path, names: str) -> list[str]:
+    """The sheets that `--sheet` lists between commas, unless one of them has the whole list as its name."""
+    try:
+        with _opened(path, str(path), names):
+            return [names]
+    except InputError:
+        return [name.strip() for name in names.split(",")]
 
 
 def _tags(xml: IO[bytes]) -> Iterator[tuple[bytes, dict[bytes, bytes]]]:
@@ -147,5 +157,8 @@ def _choose_sheet(source: str, sheets: list[Any], name: str | None) -> Any:
     ]
     if len(used) > 1:
         titles = ", ".join(sheet.title for sheet in used)
-        raise InputError(f"{source}: several sheets hold numbers ({titles}); choose one with --sheet")
+        raise InputError(
+            f"{source}: several sheets hold numbers ({titles}); choose one with --sheet. If each is a system, "
+            f"name them all: --sheet {shlex.quote(','.join(sheet.title for sheet in used))}"
+        )
     return (used or sheets)[0]

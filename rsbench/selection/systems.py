@@ -1,7 +1,7 @@
 """The systems of a selection, from config entries, data files or Python objects."""
 
 import itertools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 
 from rsbench.errors import InputError
 from rsbench.inputs.sections import Section, show
-from rsbench.records.commands import Phrase, as_command, as_config_keys, as_keywords, flag_words
+from rsbench.records.commands import Phrase, as_command, as_config_keys, as_keywords, listed, setting_words
 from rsbench.records.conditions import combinations
 from rsbench.records.files import read_table, system_name
 from rsbench.records.joining import joined
@@ -18,8 +18,9 @@ from rsbench.records.objects import array_table, frame_table, is_frame
 from rsbench.records.options import FileOptions
 from rsbench.records.reader import Reading, read_records
 from rsbench.records.record import Design
-from rsbench.records.table import Table
+from rsbench.records.table import Table, count_of
 from rsbench.records.tidying import tidied
+from rsbench.records.workbooks import sheets_named
 from rsbench.selection.arrays import read_series
 from rsbench.selection.journal import JOURNAL, TABLE
 from rsbench.simulators.calls import with_arguments
@@ -33,7 +34,10 @@ _MOST_FILES_NAMED = 30
 
 def _not_one_system(reading: Reading) -> InputError:
     found = ", ".join(record.name for record in reading.records[:20])
-    return InputError(f"{reading.source}: expected one system, not {found}; choose with `column` or --columns")
+    return InputError(
+        f"{reading.source}: expected one system, not {found}; choose with `column` or --columns. To compare them all, "
+        "give the file itself in place of a config, with any limits as --constraint"
+    )
 
 
 def _named_for_its_file(reading: Reading, name: str) -> Reading:
@@ -102,11 +106,12 @@ class SystemReader:
         `source` is a path, a DataFrame, or a list or mapping of those.
         """
         options = FileOptions.read(self.options)
+        spelt = options.adding({"by": ",".join(filter(None, [options.by, *columns]))})  # so that 1.10 is not 1.1
         if isinstance(source, Mapping):
             source = list(source.values())
         found: dict[tuple[object, ...], Design] = {}
         for one in source if isinstance(source, list | tuple) else [source]:
-            for design in combinations(self._table_in(one, options), columns, options):
+            for design in combinations(self._table_in(one, spelt), columns, options):
                 found.setdefault(tuple(design.values()), design)
         return list(found.values())
 
@@ -122,7 +127,21 @@ class SystemReader:
         self._read_as.setdefault(reading.read_as, {})[source] = None
         own = own or Section()
         settings = UserSettings.read(own.derive(self.shared.without("timeout", "measure") | own))
+        settings = self._with_warmup_explained(source, reading, settings)
         return [Recorded(record.name, settings, record.values, record) for record in reading.records]
+
+    def _with_warmup_explained(self, source: str, reading: Reading, settings: UserSettings) -> UserSettings:
+        first = reading.records[0]
+        if not settings.warmup or first.replications is None:
+            return settings
+        if reading.options.take == "last":
+            self.notify(f"{source}: warmup has no effect where each replication's last value is taken")
+            return settings.model_copy(update={"warmup": 0})
+        if count_of(first.replications) == len(first.values):
+            self.notify(
+                f"{source}: each row is a replication, so warmup leaves out the first {settings.warmup:,} of them"
+            )
+        return settings
 
     def _from_table(self, table: Table, options: FileOptions, phrase: Phrase) -> list[System]:
         needs_rivals = "procedure" not in self.asked  # some procedures only estimate
@@ -132,17 +151,29 @@ class SystemReader:
         return self._systems(table.source, reading)
 
     def _command(self, paths: Sequence[Path]) -> Phrase:
-        """The user's own command, but for the options that say how to read a file."""
-        settings = {**self.asked, **self.shared}
-        typed = {key: value for key, value in settings.items() if isinstance(value, str | int | float)}
-        typed = {key: value for key, value in typed.items() if key not in ("measure", "statistic")}  # they are options
+        """The user's own command, with other options for reading. Under `for_each` it is that of all the cases."""
         files = list(map(str, paths)) if len(paths) <= _MOST_FILES_NAMED else ["FILE..."]
-        parameters = [f"--set={key}={value}" for key, value in self.parameters.items()]
-        return as_command(["rsbench", "select", *files, *flag_words(typed), *parameters])
+        settings = setting_words({**self.asked, **self.shared}, self.parameters)
+        phrase = as_command(["rsbench", "select", *files, *settings])
+        for_each = self.asked.get("for_each") or []
+        of_the_case = {name.strip().casefold() for name in listed(for_each).split(",")}
+
+        def in_every_case(options: FileOptions) -> str:
+            where = [one for one in options.where or [] if one.partition("=")[0].casefold() not in of_the_case]
+            return phrase(options.model_copy(update={"where": where or None}))
+
+        return in_every_case
 
     def from_files(self, paths: Sequence[Path]) -> list[System]:
         """One file holds all the systems. Of several files, each gives its name to the systems in it."""
         options, command = FileOptions.read(self.options), self._command(paths)
+        sheets = (
+            sheets_named(paths[0], options.sheet) if len(paths) == 1 and options.sheet and "," in options.sheet else []
+        )
+        if len(sheets) > 1:
+            return self._one_in_each(
+                sheets, (self._sheet(paths[0], options, name) for name in sheets), options, command
+            )
         if len(paths) == 1:
             self._say_if_constraints_may_be_lost(paths[0])
             return self._from_table(read_table(paths[0], options, self.notify), options, command)
@@ -155,11 +186,20 @@ class SystemReader:
         names = [system_name(path) for path in paths]
         if len(set(names)) < len(names):
             names = [str(path) for path in paths]
+        return self._one_in_each(names, itertools.chain(tables, rest), options, command)
+
+    def _sheet(self, path: Path, options: FileOptions, name: str) -> Table:
+        table = read_table(path, options.adding({"sheet": name}), self.notify, one_series=True)
+        return replace(table, source=f"{path} ({name})")
+
+    def _one_in_each(
+        self, names: Sequence[str], tables: Iterable[Table], options: FileOptions, command: Phrase
+    ) -> list[System]:
         readings = [
             _named_for_its_file(
                 read_records(table, options, self.notify, True, phrase=command, needed=self._others), name
             )
-            for name, table in zip(names, itertools.chain(tables, rest), strict=True)
+            for name, table in zip(names, tables, strict=True)
         ]
         return [
             system for reading in _with_common_measures(readings) for system in self._systems(reading.source, reading)
