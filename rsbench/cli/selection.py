@@ -90,6 +90,7 @@ class _Remembering(click.Command):
 @click.option("--header/--no-header", default=None, help="Whether the table's first row holds names.")
 @click.option("--comments/--no-comments", default=None, help="Whether lines that start with '# ' or '% ' are comments.")
 @click.option("--hidden", metavar="use|skip", help="What to do with the rows and columns that a workbook hides.")
+@click.option("--delimiter", metavar="MARK", help="The character between cells, or the word tab or space.")
 @click.option("--decimal", metavar="point|comma", help="The decimal mark.")
 @click.option("--encoding", metavar="NAME", help="Such as cp1250, if it is not Unicode or cp1252.")
 @click.option("--sheet", metavar="NAME", help="The worksheet of an xlsx file.")
