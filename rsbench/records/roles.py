@@ -149,7 +149,9 @@ class Survey:
             return False
         if named:
             return shape != Shape.FIXED or behaviour.is_whole(column.values)
-        if shape == Shape.COUNTER:  # one that starts again soon may be a setting
+        if shape == Shape.COUNTER:  # one that starts again soon may be a setting, and so may 0, 10, 20, …
+            if self.by and len(column.levels) <= behaviour.MOST_LEVELS and (np.diff(column.levels) != 1).any():
+                return False
             return bool(len(column.levels) >= min(10, len(self.table) / (self.systems.max() + 1)))
         return shape == Shape.RISING and self._comes_before_the_measures(column)
 

@@ -148,3 +148,7 @@ def test_sheets_that_each_hold_a_system_and_headings_that_span_others(tmp_path):
 
 def test_a_warm_up_that_drops_whole_replications_says_so():
     assert "warmup leaves out the first 5" in select(LONG, warmup=5).notices[0]
+
+
+def test_a_setting_that_is_swept_in_equal_steps_is_no_counter():
+    assert "'share' varies" in select(LONG.drop(columns="rep").assign(share=LONG.rep * 5)).doubts[0]
