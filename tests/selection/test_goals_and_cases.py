@@ -154,3 +154,12 @@ def test_a_constraint_can_be_given_as_a_flag(cli, record, tmp_path):
     assert (answer["best"], answer["constraints"]) == ("2", {"cost": {"max": 25, "min": -10, "tolerance": 1}})
     assert "expected a limit such as" in cli(*flags, "--constraint", "cost=25", status=2).stderr
     assert "must be a number" in cli(*flags, "--constraint", "cost<=low", status=2).stderr
+
+
+def test_a_design_with_a_windfall_is_not_left_out_for_a_poor_start():
+    def risky(rng):
+        return {"profit": rng.normal(5, 0.5) + 100 * (rng.random() < 0.1), "cost": 10}
+
+    systems = {"risky": risky, "steady": lambda rng: {"profit": rng.normal(10, 0.5), "cost": 9}}
+    options = {"goal": {"profit": "max", "cost": "min"}, "delta": {"profit": 1, "cost": 0.5}}
+    assert all("risky" in rsbench.select(systems, seed=seed, **options).front for seed in range(8))

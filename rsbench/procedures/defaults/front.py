@@ -2,7 +2,7 @@
 
 On live replications:
 
-1. Take ten of every design. The members are the designs that no other is estimated to dominate.
+1. Take at least thirty of every design. The members are the designs that no other is estimated to dominate.
 2. Bring every member to a hundred, so that a rare event is unlikely to be hidden in a design that is offered.
 3. Bound the differences that would show the front to be good: see `front_ledger`.
 4. Lengthen only the designs of a pair that is still open, and go back to the choice of members.
@@ -31,7 +31,9 @@ from rsbench.procedures.parts.front_ledger import Ledger
 from rsbench.streams.base import Streams
 from rsbench.streams.samples import Sample
 
-FIRST_STAGE = 10
+# A design may be left out on its first stage alone. With fewer than 30, a windfall that comes once in ten is often
+# missed. Where there are few designs, a longer first stage costs little.
+FIRST_STAGE, FIRST_STAGE_IN_ALL = 30, 400
 LONG_LOOK = 100  # replications of every member
 GROWTH = 0.25  # of a design's replications, from one look to the next
 BUDGET_EACH, BUDGET_EACH_WITH_DELTA = 200, 10_000  # the default budget is k times this
@@ -89,7 +91,7 @@ class Front(Procedure):
         wanted_look = self.min_run_length or LONG_LOOK
         budget = self.budget or task.k * max(each, wanted_look)
         long_look = min(wanted_look, self.max_run_length, budget // task.k)
-        first_stage = min(FIRST_STAGE, long_look)
+        first_stage = min(max(FIRST_STAGE, FIRST_STAGE_IN_ALL // task.k), long_look)
 
         comparisons = LiveComparisons(streams, task, first_stage, long_look)
         ledger = Ledger(comparisons, task.k, _deltas(task))
