@@ -6,6 +6,8 @@ from typing import Literal
 
 from rsbench.arrays import Floats
 
+MOST_DOUBTED = 4  # numbers in a returned list that may be taken for different measures. More are days, months or folds
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -19,6 +21,8 @@ class Difference:
         How much such results vary from seed to seed.
     failure : str
         Why there was no result the second time, if there was none.
+    was_stored : bool
+        Whether the first result came from `--out`.
     cause : str
         "chance" if no two computations agree; "file" if the model changes a `file` that it reads; and otherwise
         "company", since clean processes agree with each other.
@@ -30,6 +34,7 @@ class Difference:
     again: float
     spread: float = 0.0
     failure: str = ""
+    was_stored: bool = False
     cause: Literal["company", "chance", "file"] = "company"
     file: str = ""
 
@@ -47,7 +52,7 @@ class ModelFacts:
     shared_file : (str, str, str) or None
         A file that one system reads and another writes, with the reader and the writer.
     skipped : mapping
-        For each system that has replications without a value, how many were kept and how many skipped.
+        If any replication had no value: for each system, the best first, how many were kept and how many skipped.
     rows_left_out : mapping
         The share of a system's returned rows that had no value.
     short_rows : mapping

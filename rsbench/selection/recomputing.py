@@ -145,4 +145,4 @@ def _differences(source: ReplicationSource, results: dict[int, Result]) -> Itera
             before, after = stored.measures[name], again.measures.get(name, math.nan)
             if again.failure or not agree(before, after, spread):
                 what = f"'{name}' in replication {number + 1:,} (seed {source.seed_of(number)})"
-                yield Difference(source.name, what, before, after, spread, again.failure)
+                yield Difference(source.name, what, before, after, spread, again.failure, was_stored=stored.turn < 0)

@@ -5,6 +5,7 @@ further apart, the difference is a fact for the review.
 """
 
 import math
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from rsbench.doubts.model_facts import Difference, ModelFacts
+from rsbench.errors import RsbenchWarning
 from rsbench.selection import model_output
 from rsbench.selection.recomputing import NoCopy, Recomputer, numbers_to_replay
 from rsbench.selection.reuse import Reuse
@@ -62,10 +64,16 @@ def proven(
         sources = [resources.opened[name] for name in names if name in resources.opened]
         replayer = _Replayer(placement, resources, [source for source in sources if _can_be_replayed(source)], chosen)
         difference = replayer.difference()
-        if difference is None or difference.cause != "company" or not replayer.isolate_further():
+        if difference is None or difference.cause == "chance":
             break
-        suspects.append(difference.system)
-        has_spoiled_caller |= replayer.ran_in_caller
+        if difference.was_stored and resources.reused:
+            reason = f"the stored replications of '{difference.system}' no longer match the model, so none is used"
+            warnings.warn(reason, RsbenchWarning, stacklevel=2)
+        elif difference.cause == "company" and replayer.isolate_further():
+            suspects.append(difference.system)
+            has_spoiled_caller |= replayer.ran_in_caller
+        else:
+            break
         placement.start_again()
         resources.trials.clear()
         resources.opened.clear()
@@ -134,7 +142,8 @@ class _Replayer:
                 return replace(difference, cause="chance")
             if self._changed_files:
                 return replace(first, cause="file", file=_shown(self._changed_files[0]))
-            self._require_true_copy(source)
+            if not first.was_stored:
+                self._require_true_copy(source)
             return first
         return None
 

@@ -1,11 +1,12 @@
 """`select --out`: which stored replications may be used again.
 
 A model's replications are kept in editions. One is used only if the files that the model read are as they were, and if
-a replication of it, computed again, comes out the same. Otherwise a new edition begins.
+some replications of it, computed again, come out the same. Otherwise a new edition begins.
 """
 
 import contextlib
 import itertools
+import math
 import os
 import time
 from collections import Counter
@@ -24,12 +25,15 @@ from rsbench.simulators.recipes import Isolation, Recipe, Result
 from rsbench.simulators.replications import ReplicationSource
 from rsbench.simulators.runner import Piece
 from rsbench.simulators.system import Simulator
-from rsbench.workers.comparing import agree, most_telling, spread_of
+from rsbench.workers.comparing import agree, spread_of
 from rsbench.workers.ledger import content_hash, folder_of
 from rsbench.workers.placement import Placement
+from rsbench.workers.rehearsal import evenly
 
 _SECONDS_BETWEEN_TABLES = 2.0
-_LOOKED_AT = 20  # stored replications, from which those to replay are chosen
+_LOOKED_AT = 20  # stored replications, that show how they vary
+_MOST_RANKED = 2000  # the latest stored replications, from which those to replay are chosen
+_ONE_IN = 25  # of them is replayed beside the extremes, up to _LOOKED_AT
 
 
 @dataclass
@@ -144,25 +148,30 @@ class Reuse:
         return unfaithful
 
     def _telling_seeds(self, source: ReplicationSource, edition: _Edition) -> list[int]:
-        stored = self._journal.some(edition.key, _LOOKED_AT)
-        values = {seed: own[0] for seed, measures in stored.items() if (own := _used(source, Result(measures)))}
-        if len(values) > 1:
-            values.popitem()  # the very last is left for the replay that ends the selection
-        earliest = [] if edition.is_noted else list(self._journal.some(edition.key, 1, latest=False))
-        return list(dict.fromkeys([*most_telling(values), *earliest]))
+        """A change may touch only rare events, so the extremes of each measure are among them."""
+        stored = self._journal.some(edition.key, _MOST_RANKED)
+        rows = {seed: own for seed, measures in stored.items() if (own := _used(source, Result(measures)))}
+        seeds = evenly(list(rows), min(len(rows) // _ONE_IN, _LOOKED_AT))
+        for column in zip(*rows.values(), strict=True):
+            values = {seed: value for seed, value in zip(rows, column, strict=True) if not math.isnan(value)}
+            if values:
+                seeds += [max(values, key=values.__getitem__), min(values, key=values.__getitem__)]
+        if not edition.is_noted:  # rsbench 1.0 may have kept two models under this key, one after the other
+            seeds += [*self._journal.some(edition.key, 1, latest=False), *list(stored)[-1:]]
+        return list(dict.fromkeys(seeds or list(rows)[:1]))
 
     def _is_faithful(self, source: ReplicationSource, edition: _Edition, results: dict[int, Result]) -> bool:
         early = [_used(source, Result(one)) for one in self._journal.some(edition.key, _LOOKED_AT, False).values()]
+        edition.seeded = not results or any(result.seeded for result in results.values())
         for seed, result in results.items():
             if result.failure:
                 return False
             again, stored = _used(source, result), _used(source, Result(self._journal.find(edition.key, seed) or {}))
-            edition.seeded = result.seeded
             spreads = [spread_of([values[place] for values in early if values]) for place in range(len(again))]
             if all(map(agree, again, stored, spreads)):
                 continue
             # One that takes no seed cannot be held to it, but it must not give its old numbers over again.
-            if result.seeded or again in early:
+            if edition.seeded or again in early:
                 return False
         return True
 
@@ -188,7 +197,7 @@ class Reuse:
             self._note(edition, withdrawn=True)
 
     def start_again(self) -> None:
-        """Give up what this selection has stored or used, since its systems were not kept far enough apart."""
+        """Give up what this selection has stored or used, since a replay has shown some of it to be wrong."""
         for edition in self._by_model.values():
             self._withdraw(edition)
         self._by_model, self._by_recipe, self._listed, self._reused = {}, {}, {}, set()

@@ -6,7 +6,7 @@ import os
 import sys
 import sysconfig
 import types
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +54,7 @@ def as_json(value: Any) -> Any:
 def object_digest(value: Any) -> str:
     """A hash of a function or class: its code, its defaults, and the user's own values and code that it refers to."""
     hasher = hashlib.sha256()
-    for part in _parts(value, {}):
+    for part in _parts(value, {}, _contents_now):
         content = part if isinstance(part, bytes) else repr(part).encode()
         hasher.update(b"%s %d " % (type(part).__name__.encode(), len(content)) + content)
     return hasher.hexdigest()
@@ -63,7 +63,7 @@ def object_digest(value: Any) -> str:
 def naming_digest(value: Any) -> str:
     """The hash from which seeds derive, so it may never change. Its parts run together: (1, 12) is as (11, 2)."""
     hasher = hashlib.sha256()
-    for part in _parts(value, {}):
+    for part in _parts(value, {}, _contents):
         if not isinstance(part, _Shape):
             hasher.update(part if isinstance(part, bytes) else repr(part).encode())
     return hasher.hexdigest()
@@ -73,17 +73,17 @@ class _Shape(int):
     """How many parts an object has or, if negative, which earlier object it is."""
 
 
-def _parts(value: Any, seen: dict[int, tuple[int, Any]]) -> Iterator[Any]:
+def _parts(value: Any, seen: dict[int, tuple[int, Any]], contents_of: Callable[[Any], list[Any]]) -> Iterator[Any]:
     if value is None or isinstance(value, str | bytes | int | float | complex):
         yield value
     elif id(value) in seen:
         yield _Shape(-seen[id(value)][0])
     else:
         seen[id(value)] = len(seen) + 1, value  # kept, so that its id is not used again
-        contents = _contents(value)
+        contents = contents_of(value)
         yield from (type(value).__name__, _Shape(len(contents)))
         for inner in contents:
-            yield from _parts(inner, seen)
+            yield from _parts(inner, seen, contents_of)
 
 
 def _names_in(code: types.CodeType) -> list[str]:
@@ -93,6 +93,13 @@ def _names_in(code: types.CodeType) -> list[str]:
 
 def _is_set(cell: types.CellType) -> bool:
     return cell != types.CellType()
+
+
+def _contents_now(value: Any) -> list[Any]:
+    """A module of the user's may have been changed since its file was read, as by `settings.BEDS = 4`."""
+    if isinstance(value, types.ModuleType) and is_users_own(value) and value.__name__ != "__main__":
+        return [*_contents(value), {name: item for name, item in vars(value).items() if not name.startswith("__")}]
+    return _contents(value)
 
 
 def _contents(value: Any) -> list[Any]:

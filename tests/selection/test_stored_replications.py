@@ -6,12 +6,15 @@ import shutil
 import signal
 import subprocess
 import sys
+import types
+import warnings
 
 import distributed
 import pandas as pd
 import pytest
 
 import rsbench
+from rsbench.selection.reuse import Reuse
 from tests.helpers import ROOT, dask_cluster, start, wait_until
 
 MODEL = """\
@@ -31,7 +34,7 @@ delta: 0.01
 budget: 100
 systems: {s: {python: 'model.py:f', grid: {mean: [0, 0.5]}}}
 """
-REPLAYS = 2  # of the winner and its rival; and with a journal, one more for each system and the trial call
+REPLAYS = 2  # of the winner and its rival; and with a journal, two more for each system and the trial call
 
 
 @pytest.fixture
@@ -54,9 +57,9 @@ def test_what_is_stored_is_reused_unless_the_model_has_changed(select, write, cl
     first, reused, calls = select("--out", "kept", "--budget", 40)
     assert (reused, len(calls) - REPLAYS, len(pd.read_csv("kept/replications.csv"))) == (0, 40, 40)
     again, reused, calls = select("--out", "kept", "--budget", 40)
-    assert (again, reused, len(calls)) == (first, 40, REPLAYS + 3)
+    assert (again, reused, len(calls)) == (first, 40, REPLAYS + 5)
     tighter, reused, calls = select("--out", "kept")
-    assert (reused, len(calls)) == (40, tighter["observations"] - 40 + REPLAYS + 3)
+    assert (reused, len(calls)) == (40, tighter["observations"] - 40 + REPLAYS + 5)
     assert tighter == select()[0]
     recorded = json.loads(
         cli(
@@ -144,6 +147,43 @@ def test_stored_replications_are_not_used_after_the_data_change(write, tmp_path,
     with pytest.warns(rsbench.RsbenchWarning, match="not used"):
         answer = select(x=9.5, y=1.5)
     assert (answer.best, answer.reused) == ("s design=y", 0)
+
+
+@pytest.mark.parametrize("place", ["a module", "the environment"])
+def test_a_change_that_touches_only_rare_events_is_noticed(tmp_path, monkeypatch, place):
+    settings = types.ModuleType("settings")
+    settings.__file__ = str(tmp_path / "settings.py")
+
+    def model(rng, risky):
+        penalty = getattr(settings, "PENALTY", 0) + float(os.environ.get("PENALTY", 0))
+        return rng.normal(10) + penalty * (rng.random() < 0.1) if risky else rng.normal(12)
+
+    def select(penalty):
+        if place == "a module":
+            settings.PENALTY = penalty
+        else:
+            monkeypatch.setenv("PENALTY", str(penalty))
+        systems = {"s": {"python": model, "grid": {"risky": [0, 1]}}}
+        with warnings.catch_warnings(action="ignore"):
+            return rsbench.select(systems, goal="min", delta=0.5, budget=400, out=tmp_path / "out")
+
+    assert select(5).best == "s risky=1"
+    answer = select(100)
+    assert (answer.best, answer.notices) == ("s risky=0", ())
+
+
+def test_stale_results_that_only_the_last_replay_finds_are_not_blamed_on_the_model(tmp_path, monkeypatch):
+    monkeypatch.setattr(Reuse, "_unfaithful", lambda self, candidates: [])
+
+    def select(mean):
+        monkeypatch.setenv("MEAN", mean)
+        systems = [lambda rng: rng.normal(float(os.environ["MEAN"])), lambda rng: rng.normal(5)]
+        return rsbench.select(systems, goal="min", budget=20, out=tmp_path)
+
+    select("0")
+    with pytest.warns(rsbench.RsbenchWarning, match="no longer match"):
+        answer = select("9")
+    assert (answer.best, answer.reused, answer.notices) == ("1", 0, ())
 
 
 def test_a_file_that_a_program_writes_is_no_input(write, tmp_path):
