@@ -1,16 +1,20 @@
 """Checks of what a live model gave."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import special
 
 from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
+from rsbench.doubts.model_facts import MOST_DOUBTED
 from rsbench.records.behaviour import explained
 
 _HARMLESS = 0.1  # the share of the variance that the position in a tuple may explain
 _MOST_LOST = 0.2  # the share that may lack a value, as in a record
+_CHANCE = 0.001  # of a false alarm
 _BIASED = "If they are the ones that failed or ran long, the rest are not typical"
 
 
@@ -39,8 +43,8 @@ def carries_state(case: Case) -> Iterator[Doubt]:
         file, reader, writer = case.models.shared_file
         yield Doubt(
             f"'{reader}' reads {file}, which '{writer}' writes, and no process can keep that apart. "
-            "Give each system a file of its own or, if it is a cache that is right for all, select again now that it "
-            "is filled"
+            "Delete it, and give each system a file of its own. Only if it is a cache that is right for every system, "
+            "keep it and select again"
         )
     if name := case.models.carrier:
         yield Doubt(
@@ -58,10 +62,19 @@ def carries_state(case: Case) -> Iterator[Doubt]:
 
 
 def missing_values(case: Case) -> Iterator[Doubt]:
-    """So much was skipped that the rest may be a biased sample."""
+    """So much was skipped, or so much more of the leader than of the others, that the rest may be a biased sample."""
     for name, (kept, skipped) in case.models.skipped.items():
         if skipped > max(2, _MOST_LOST * (kept + skipped)):
             yield Doubt(f"{skipped:,} of the {kept + skipped:,} replications of '{name}' have no value. {_BIASED}")
+            return
+    if len(case.models.skipped) > 1:
+        (name, own), *others = case.models.skipped.items()
+        kept, skipped = np.sum([tally for _, tally in others], axis=0).tolist()
+        if _loses_more(own, (kept, skipped)):
+            yield Doubt(
+                f"{own[1]:,} of the {sum(own):,} replications of '{name}' have no value, against {skipped:,} of "
+                f"{kept + skipped:,} in the other systems. {_BIASED}"
+            )
             return
     for name, share in case.models.rows_left_out.items():
         if share > _MOST_LOST:
@@ -69,12 +82,22 @@ def missing_values(case: Case) -> Iterator[Doubt]:
             return
 
 
+def _loses_more(own: tuple[int, int], others: tuple[int, int]) -> bool:
+    """Each is how many were kept and how many skipped. Would a fair share of the losses seldom be so large?"""
+    share = sum(own) / (sum(own) + sum(others))
+    return own[1] > 0 and bool(special.bdtrc(own[1] - 1, own[1] + others[1], share) < _CHANCE)
+
+
 def rows_of_measures(case: Case) -> Iterator[Doubt]:
     """A few numbers that come together are observations. If their positions plainly differ, they may be measures."""
-    for system, length in enumerate(case.row_lengths):
-        yield from _positions_differ(case.quoted(system), "yield", case.samples[system].values, length)
+    doubts = [
+        _positions_differ(case.quoted(system), "yield", case.samples[system].values, length)
+        for system, length in enumerate(case.row_lengths)
+    ]
     for name, rows in case.models.short_rows.items():
-        yield from _positions_differ(f"'{name}'", "return", rows.ravel(), rows.shape[1])
+        if rows.shape[1] <= MOST_DOUBTED:
+            doubts.append(_positions_differ(f"'{name}'", "return", rows.ravel(), rows.shape[1]))
+    yield from itertools.islice(itertools.chain(*doubts), 1)
 
 
 def _positions_differ(name: str, verb: str, values: Floats, length: int) -> Iterator[Doubt]:
@@ -83,8 +106,11 @@ def _positions_differ(name: str, verb: str, values: Floats, length: int) -> Iter
     places = np.arange(len(values)) % length
     if explained(places.astype(np.float64), values, np.zeros(len(values), np.int64)) > _HARMLESS:
         means = ", ".join(f"{values[place::length].mean():.3g}" for place in range(min(length, 6)))
+        if length > 6:
+            means += " and so on"
         yield Doubt(
             f"{name} {verb}s {length} numbers at a time whose positions differ (means {means}), and they were "
-            f"averaged together. If they are different measures, {verb} a mapping and give `measure`",
+            f"averaged together. If they are different measures, {verb} a mapping and give `measure`. "
+            f"If their mean is what you want, {verb} that",
             decisive=True,
         )

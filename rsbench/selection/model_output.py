@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rsbench.doubts.model_facts import ModelFacts
+from rsbench.doubts.model_facts import MOST_DOUBTED, ModelFacts
 from rsbench.simulators.measures import LEFT_OUT
 from rsbench.simulators.replications import ReplicationSource
 from rsbench.simulators.system import Simulator
@@ -30,11 +30,14 @@ def facts_of(sources: Sequence[Source], notify: Callable[[str], None]) -> ModelF
     if left_out:
         name = max(left_out, key=left_out.__getitem__)
         notify(f"skipped rows that have no value: up to {left_out[name]:.2%} of them, in {name}")
+    short_rows = {source.name: rows for source in models[:2] if len(rows := _short_rows(source))}
+    if lengths := [rows.shape[1] for rows in short_rows.values() if rows.shape[1] > MOST_DOUBTED]:
+        notify(f"each call returns {lengths[0]} numbers, and their mean was taken as its result")
     return ModelFacts(
         own_stream=next((source.name for source in models if source.ignores_seed and _starts_over(source)), None),
-        skipped=skipped,
+        skipped={source.name: source.tally() for source in models} if skipped else {},
         rows_left_out=left_out,
-        short_rows={source.name: rows for source in models[:2] if len(rows := _short_rows(source))},
+        short_rows=short_rows,
     )
 
 

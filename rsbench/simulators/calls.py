@@ -68,8 +68,12 @@ def with_arguments(function: Any, args: dict[str, Any]) -> Call:
     try:
         inspect.signature(function).bind(*[None] * (not takes_seed), **args)
     except TypeError as error:
-        hint = "" if takes_seed else f'; to pass a whole number in place of rng, give an argument the value "{SEED}"'
-        raise InputError(f"cannot be called as f({'' if takes_seed else 'rng, '}**args): {error}{hint}") from None
+        if takes_seed:
+            raise InputError(f"cannot be called as f(**args): {error}") from None
+        hint = f'to pass a whole number in place of rng, give an argument the value "{SEED}"'
+        if not inspect.signature(function).parameters:
+            hint = "give it a parameter `rng`, even if it draws only from the global generators, which are seeded too"
+        raise InputError(f"cannot be called as f(rng, **args): {error}; {hint}") from None
     except ValueError:  # a compiled function that has no signature
         pass
     return Call(function, args, takes_seed)

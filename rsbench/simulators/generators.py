@@ -107,8 +107,12 @@ class GeneratorSource(Source):
                 if (wanted := wanted - size) <= 0 or watch.last > pause:
                     return
         self.ended = True
-        hint = "" if isinstance(self._items, Generator) else ", or return one replication as a number or a mapping"
-        raise _Refused(f"it stopped yielding; a simulator must go on for as long as it is read{hint}")
+        if isinstance(self._items, Generator):
+            raise _Refused("it stopped yielding; a simulator must go on for as long as it is read")
+        raise _Refused(
+            "what it returned was read as one run, and more was needed. If that is one replication, give the system "
+            "`per: replication`; to compare a percentile, return that percentile of each replication"
+        )
 
     def _observations(self, item: Any) -> float | Floats:
         if type(item) is int:

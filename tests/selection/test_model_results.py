@@ -58,6 +58,19 @@ def test_different_measures_are_not_averaged_in_silence():
         select(lambda rng, m: {"run": {"wait": m}, "served": 1}, measure="wait")
 
 
+def test_the_days_of_a_week_are_averaged_with_a_notice():
+    answer = select(lambda rng, m: rng.normal(m * np.arange(1, 8)))
+    assert (answer.doubts, "returns 7 numbers" in answer.notices[0]) == ((), True)
+
+
+def test_a_leader_that_alone_loses_replications_is_doubted():
+    def model(rng, m):
+        return np.nan if m == 1 and rng.random() < 0.12 else rng.normal(m)
+
+    answer = select(model, missing="skip", procedure="equal", budget=800)
+    assert "against 0 of 400 in the other systems" in answer.doubts[0]
+
+
 def test_a_model_that_wants_a_whole_number_is_told_how_to_ask_for_one():
     with pytest.raises(rsbench.SimulatorError, match=r'"args": \{"seed": "\{seed\}"\}\} in Python'):
         select(lambda seed, m: seed + m)
