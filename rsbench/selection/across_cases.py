@@ -1,5 +1,6 @@
 """One answer from the selections that were made for each case."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -26,9 +27,10 @@ def across_cases(cases: Sequence[CaseAnswer]) -> Selection:
         best=winners.pop() if len(winners) == 1 else None,
         systems=(),
         series=(),
-        guarantee=promise,
+        guarantee=promise if doubts else f"{promise} {_grounds(cases)}".rstrip(),
         promise=promise,
         notices=tuple(dict.fromkeys(notice for answer in answers for notice in answer.notices)),
+        skipped=dict(sum((Counter(answer.skipped) for answer in answers), Counter[str]())) or None,
         doubts=tuple(reason for reason, _ in doubts),
         doubt_codes=tuple(code for _, code in doubts),
         crn_variance_ratio=None,
@@ -66,6 +68,16 @@ def _promise(answers: Sequence[Selection]) -> str:
         f"Each case has its own promise, at a confidence of {percent(answers[0].confidence)}. That is for each case by "
         f"itself, and not for all {len(answers):,} together."
     )
+
+
+def _grounds(cases: Sequence[CaseAnswer]) -> str:
+    """What the promises rest on. Where that differs, it is given for the case in which some system had least data."""
+    grounds = [case.answer.guarantee.removeprefix(case.answer.promise).strip() for case in cases]
+    if len(set(grounds)) == 1:
+        return grounds[0]
+    fewest = [min(system.observations for system in case.answer.systems) for case in cases]
+    weakest = min(range(len(cases)), key=lambda place: (not grounds[place], fewest[place]))
+    return f"Where {cases[weakest].name}, which had least data: {grounds[weakest]}"
 
 
 def loss(answer: Selection, system: SystemResult) -> float | None:

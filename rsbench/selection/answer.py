@@ -18,6 +18,7 @@ from rsbench.selection.plan import Plan
 from rsbench.selection.request import Request
 from rsbench.selection.result import (
     MOST_OUTLINES,
+    OUTPUT,
     Interval,
     Outline,
     Searched,
@@ -105,7 +106,7 @@ def _hashes(plan: Plan, run: Run) -> dict[str, str]:
     for sample in run.samples:
         output.update(np.ascontiguousarray(sample.values, "<f8").data)
     hashes = {name: hashlib.sha256(content).hexdigest() for name, content in contents.items()}
-    return hashes | {"the values compared": output.hexdigest()}
+    return hashes | {OUTPUT: output.hexdigest()}
 
 
 def _constraints(limits: Sequence[Limit]) -> dict[str, dict[str, float]] | None:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Status = Literal["selected", "capped", "needs_data", "infeasible"]
 Interval = tuple[float, float]
 MOST_OUTLINES = 200
+OUTPUT = "the values compared"  # the key of their hash in `Selection.hashes`
 _POINTS = 200  # in an outline
 
 
@@ -183,6 +184,8 @@ class Selection:
         The start of `guarantee`: how sure the choice is, without what that rests on.
     reused : int
         How many replications came from `out`.
+    skipped : dict or None
+        For each live model that has any, the replications that were left out for want of a value.
     designs_tried, search : int and Searched, or None
         After a search, whose shortlist is all that `systems` holds.
     front, steps : tuples, or None
@@ -220,6 +223,7 @@ class Selection:
     independent: bool = False
     promise: str = ""
     reused: int = field(default=0, compare=False)
+    skipped: dict[str, int] | None = field(default=None, hash=False)
     designs_tried: int | None = None
     search: Searched | None = None
     front: tuple[str, ...] | None = None

@@ -239,3 +239,24 @@ def test_level_leaders_are_not_sent_for_millions_of_observations():
     assert "unlikely to part them. Giving --delta" in text
     assert "more needed" not in text
     assert re.search("So far design=[12] leads", text)
+
+
+def test_cases_keep_the_fine_print_and_notice_an_argument_that_does_nothing():
+    def model(rng, size, **ignored):
+        return size + rng.normal()
+
+    systems = {"shop": {"python": model, "grid": {"size": [1, 9]}}}
+    text = words(rsbench.select(systems, goal="min", delta=1, for_each={"demnad": [1, 2]}))
+    assert "Every case gave exactly the same values" in text
+    assert "This guarantee is empirical" in text
+
+
+def test_a_constant_difference_does_not_add_digits():
+    systems = {"a": lambda rng: 300 * rng.exponential(), "b": lambda rng: 300 * rng.exponential() + 0.01}
+    assert re.search(r"is about \d{3}(\.\d\d?)? \(between", words(rsbench.select(systems, goal="min", delta=1)))
+
+
+def test_the_text_says_that_replications_were_skipped():
+    systems = {"a": lambda rng: rng.normal(9), "b": lambda rng: np.nan if (value := rng.normal()) > 1.3 else value}
+    answer = rsbench.select(systems, goal="min", delta=1, missing="skip")
+    assert f"Those that gave none were left out: {answer.skipped['b']} of b." in words(answer)

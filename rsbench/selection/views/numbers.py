@@ -51,16 +51,22 @@ class Scales:
         selection = self._selection
         means = [mean for system in selection.systems if (mean := selection.mean_of(system, measure))]
         intervals = [(system.measure_intervals or {}).get(measure) for system in selection.systems]
-        widths = sorted((ends[1] - ends[0]) / 2 for ends in intervals if ends and ends[1] > ends[0])
+        widths = sorted((ends[1] - ends[0]) / 2 for ends in intervals if ends and not _is_point(ends))
         size = sorted(map(abs, means))[len(means) // 2] if means else 1.0
         if not widths:
             return Scale(_exact_decimals(means, size))
         finest = widths[0] if len(widths) < 10 else widths[len(widths) // 10]
         if measure == selection.compared:
             gaps = [system.minus_best_interval for system in selection.systems]
-            finest = min([finest, *(5 * (ends[1] - ends[0]) for ends in gaps if ends and ends[1] > ends[0])])
+            closer = min([finest, *(5 * (ends[1] - ends[0]) for ends in gaps if ends and not _is_point(ends))])
+            finest = max(closer, finest / 100)  # a difference may earn two more digits than the means have
         wanted = max(_decimals(finest, 2), min(_decimals(size, _FEWEST_DIGITS), _decimals(finest, 3)))
         return Scale(min(wanted, _decimals(size, _MOST_DIGITS)))
+
+
+def _is_point(ends: Interval) -> bool:
+    """Whether an interval's width is no more than rounding error."""
+    return math.isclose(*ends, rel_tol=1e-11)
 
 
 def _decimals(value: float, digits: int) -> int:

@@ -235,7 +235,8 @@ def of_winners(selection: Selection) -> Sheet:
                 cells.append(cell_of(leader))
         if answer.front is None and answer.baseline is not None:
             header.append(f"change from {answer.baseline}")
-            cells.append(_difference_cell(standings, leader, answer.compared))
+            is_baseline = leader is standings.baseline
+            cells.append(Cell("the same") if is_baseline else _difference_cell(standings, leader, answer.compared))
         header.append("observations in all")
         rows.append(Row([*cells, _count(answer.observations)]))
         previous = choice if answer.status == "selected" else previous

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from rsbench.selection.guarantee import percent
-from rsbench.selection.result import Interval, Selection, SystemResult
+from rsbench.selection.result import OUTPUT, Interval, Selection, SystemResult
 from rsbench.selection.views.numbers import Scale, counted
 from rsbench.selection.views.standings import Standings, listed
 
@@ -69,16 +69,27 @@ def _headline_of_front(standings: Standings) -> str:
 
 def _headline_of_cases(selection: Selection) -> str:
     cases = selection.cases or ()
-    if undecided := [case for case in cases if case.answer.status != "selected"]:
+    if undecided := [case for case in cases if case.answer.status in ("capped", "needs_data")]:
         return f"No decision in {len(undecided):,} of {counted(len(cases), 'case')}."
+    if impossible := [case for case in cases if case.answer.status == "infeasible"]:
+        return f"Nothing meets the constraints in {len(impossible):,} of {counted(len(cases), 'case')}."
     doubted = ", with doubts" if selection.doubts else ""
     if selection.best is not None:
         return f"Best in every case{doubted}: {selection.best}"
     if len({frozenset(case.answer.front or ()) for case in cases}) == 1 and cases[0].answer.front:
         return f"The same in every case. {headline(cases[0].answer)}"
+    if _one_serves_all(selection):
+        return f"Near enough to the best in every case, as estimated{doubted}: {selection.safest}"
     if selection.safest is not None:
         return f"The best depends on the case. Safest{doubted}: {selection.safest}"
     return f"The choice depends on the case{doubted}."
+
+
+def _one_serves_all(selection: Selection) -> bool:
+    """Whether the safest design's worst loss is too small to matter."""
+    if selection.safest is None or not isinstance(selection.delta, int | float) or selection.relative:
+        return False
+    return (selection.worst_losses or {})[selection.safest] < selection.delta
 
 
 def is_shortlist(selection: Selection) -> bool:
@@ -93,7 +104,14 @@ def opening(standings: Standings) -> list[str]:
     sentences = [*filter(None, sentences), promise_of(selection)]
     if is_shortlist(selection):
         sentences.append(_of_search(selection))
-    return sentences
+    return [*sentences, *_of_skipped(selection)]
+
+
+def _of_skipped(selection: Selection) -> list[str]:
+    if not selection.skipped:
+        return []
+    counts = listed([f"{count:,} of {name}" for name, count in selection.skipped.items()], _MOST_NAMED)
+    return [f"This holds only among the replications that gave a value. Those that gave none were left out: {counts}."]
 
 
 def promise_of(selection: Selection) -> str:
@@ -289,7 +307,10 @@ def opening_of_cases(selection: Selection) -> list[str]:
             "No promise covers that."
         )
     elif selection.best is None and isinstance(selection.goal, str):
-        sentences.append("No one choice is known to be feasible in every case.")
+        known = "is known to be feasible" if selection.constraints else "was compared"
+        sentences.append(f"No one choice {known} in every case.")
+    if len(cases) > 1 and len({case.answer.hashes.get(OUTPUT, case.name) for case in cases}) == 1:
+        sentences.append("Every case gave exactly the same values. Check that the model uses what was varied.")
     everyone = dict.fromkeys(system.name for case in cases for system in case.answer.systems)
     for case in cases if not any(case.answer.search for case in cases) else ():
         present = {system.name for system in case.answer.systems}
@@ -297,7 +318,7 @@ def opening_of_cases(selection: Selection) -> list[str]:
             sentences.append(
                 f"Where {case.name}, there are no data for {listed(absent, _MOST_NAMED)}, which may be better."
             )
-    return [*sentences, promise_of(selection)]
+    return [*sentences, promise_of(selection), *_of_skipped(selection)]
 
 
 def oriented(ends: Interval | None, sign: int) -> Interval | None:
@@ -315,6 +336,8 @@ def fine_print_of_cases(selection: Selection) -> list[str]:
     if len(promises) == 1 and len(answers) > 1 and not selection.doubts:
         promise = promises.pop()
         sentences.append(f"In each case: {promise}")
+    if grounds := selection.guarantee.removeprefix(promise_of(selection)).strip():
+        sentences.append(grounds)
     if any(is_shortlist(answer) for answer in answers):
         sentences.append("Each promise covers only its own search's shortlist. A better design may lie outside it.")
     if answers[0].read_as:
