@@ -231,7 +231,8 @@ def _selected(request: Request, watcher: Watcher, execution: Execution) -> Selec
             if not plan.task.goals and not any(raised.doubt.decisive for raised in doubts):
                 run = with_ties(run, case, request.notices.append)
             selection = with_front(answer(request, plan, run, doubts), plan, run)
-            selection = replace(selection, reused=resources.reused)
+            skipped = {name: count for name, (_, count) in facts.skipped.items()}
+            selection = replace(selection, reused=resources.reused, skipped=skipped or None)
     finally:
         for notice in dict.fromkeys(request.notices):
             warnings.warn(notice, RsbenchWarning, stacklevel=4)
