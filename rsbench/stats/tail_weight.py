@@ -14,7 +14,7 @@ from rsbench.arrays import Floats
 
 _FEWEST = 5  # different excesses
 _THETAS = np.geomspace(1e-2, 1e3, 80)  # in units of one over the median excess
-_TOP, _APART = 4, 1.4  # the largest excess must be so many times the fourth largest, or they are penalties of one size
+_ALIKE, _APART = 1.4, 6.0  # the ratios of excesses that are of one size, and that have nothing between them
 # A sample from a shape of 0.9 typically lacks ten times its largest value, and a lucky one far more. So this is
 # multiplied by (1 + the evidence of a heavy tail)².
 _MAY_LACK = 10.0
@@ -39,7 +39,7 @@ def heavier_than(values: Floats, shape: float) -> float:
     count = min(len(values) // 2, math.ceil(3 * math.sqrt(len(values))))
     top = np.sort(values)[-count - 1 :]
     excesses = top[top > top[0]] - top[0]
-    if len(np.unique(excesses)) < _FEWEST or excesses[-1] < _APART * excesses[-_TOP]:
+    if len(np.unique(excesses)) < _FEWEST or _has_penalties(excesses):
         return 0.0
     count = len(excesses)
     sums = np.log1p(np.outer(_THETAS, excesses / np.median(excesses))).sum(axis=1)
@@ -48,3 +48,9 @@ def heavier_than(values: Floats, shape: float) -> float:
         return float((count * np.log(_THETAS / shapes) - (1 + 1 / shapes) * sums).max())
 
     return math.sqrt(2 * max(0.0, likelihood(np.maximum(sums / count, shape)) - likelihood(shape)))
+
+
+def _has_penalties(excesses: Floats) -> bool:
+    """Whether the largest of these sorted excesses are of one size: four or more, or fewer that stand far apart."""
+    alike = int(np.count_nonzero(excesses * _ALIKE > excesses[-1]))
+    return alike >= 4 or bool(excesses[-alike] > _APART * excesses[-alike - 1])

@@ -37,8 +37,9 @@ def test_a_heavy_tail_is_a_doubt_only_where_it_matters(goal, steady, codes, inde
 
 def test_a_penalty_of_one_size_and_ordinary_skewness_are_no_heavy_tails():
     rng = np.random.default_rng(2)
-    for draw in (lambda: rng.normal(size=100) + 50 * (rng.random(100) < 0.1), lambda: rng.lognormal(size=100)):
-        assert np.mean([heavier_than(draw(), 0.4) > 1.28 for _ in range(300)]) < 0.03
+    penalised = [rng.normal(size=(200, 100)) + 50 * (np.arange(100) < events) for events in (1, 3, 10)]
+    for samples in (*penalised, rng.lognormal(size=(300, 100))):
+        assert np.mean([heavier_than(sample, 0.4) > 1.28 for sample in samples]) < 0.03
 
 
 def test_a_live_model_whose_tail_keeps_the_answer_open_is_told_so():
