@@ -116,3 +116,15 @@ def test_of_two_equally_cheap_feasible_designs_the_first_is_chosen(delta):
         answer = rsbench.select(systems, goal="min", measure="staff", delta=delta, constraints={"wait": {"max": 6}})
     assert (answer.status, answer.best, answer.doubts) == ("selected", "a", ())
     assert [system.could_be_best for system in answer.systems] == [False, False, True, True, False]
+
+
+@pytest.mark.parametrize("other_revenue", [12, 2])
+def test_a_design_that_would_win_gets_the_long_look_before_it_is_called_infeasible(other_revenue):
+    systems = {
+        "windfall": lambda rng: {"wait": rng.normal(1), "revenue": rng.normal(5) + 100 * (rng.random() < 0.15)},
+        "other": lambda rng: {"wait": rng.normal(5), "revenue": rng.normal(other_revenue)},
+    }
+    limits = {"revenue": {"min": 10, "tolerance": 1}}
+    for seed in range(10):
+        answer = rsbench.select(systems, goal="min", measure="wait", delta=0.5, constraints=limits, seed=seed)
+        assert answer.best == "windfall"

@@ -8,8 +8,9 @@ may be hiding one, and the look is longer.
 import numpy as np
 
 from rsbench.arrays import Floats, Ints
-from rsbench.procedures.base import Task
+from rsbench.procedures.base import Limit, Task
 from rsbench.procedures.parts import rare_events
+from rsbench.procedures.parts.drawn import Drawn
 from rsbench.procedures.parts.feasibility import BROKEN, MET, UNDECIDED
 from rsbench.procedures.parts.standings import Standings
 from rsbench.stats import tail_weight
@@ -37,8 +38,10 @@ class LongLook:
         """The least count of each system, for standings in which all are settled."""
         leader, verdicts = standings.leader, standings.verdicts
         wanted = np.zeros(len(verdicts))
+        infeasible = _nearly_feasible(standings)
+        wanted[infeasible] = [self._share(place) for place in range(len(infeasible))]
         if verdicts[leader] != MET:
-            return wanted.astype(np.int64)
+            return np.ceil(wanted).astype(np.int64)
         windfall, penalty = _wild_results(standings)
         rivals = standings.ranking(verdicts != BROKEN)
         wanted[rivals] = self._for_rivals(standings, rivals, windfall)
@@ -59,18 +62,47 @@ class LongLook:
             return self._longest
         return self._wary
 
+    def _share(self, place: int) -> float:
+        """The nearest rival gets the whole length, the next two thirds of it, the next a half, and so on."""
+        return self.length * max(2 / (2 + place), _LEAST_SHARE)
+
     def _for_rivals(self, standings: Standings, rivals: Ints, windfall: float) -> Floats:
-        """The runner-up gets the whole length, the third two thirds of it, the fourth a half, and so on."""
         values, gaps = standings.data.values, standings.gaps[rivals]
         wanted = np.zeros(len(rivals))
         for place, system in enumerate(rivals[:_NEAREST].tolist()):
             spread = max(values[system].std(), values[standings.leader].std())
             if place == 0 or gaps[place] <= _HOPELESS * spread:
-                wanted[place] = self.length * max(2 / (2 + place), _LEAST_SHARE)
+                wanted[place] = self._share(place)
         if windfall:
             to_win = np.maximum(np.maximum(gaps, 0) + standings.delta, windfall / self.length)
             wanted = np.maximum(wanted, _UNSEEN_WINDFALLS * windfall / to_win)
         return np.minimum(wanted, self.length)
+
+
+def _nearly_feasible(standings: Standings) -> list[int]:
+    """The infeasible systems that would win if a hidden windfall in a limited measure made them feasible.
+
+    Those with the most replications come first, and among them the nearest to their limits.
+    """
+    data, leader = standings.data, standings.leader
+    distances = {}
+    for system in np.flatnonzero(standings.verdicts == BROKEN).tolist():
+        count = min(data.counts[system], data.counts[leader])
+        behind = (data.values[system][:count] - data.values[leader][:count]).sum() >= 0
+        if not (behind and standings.verdicts[leader] == MET):
+            distances[system] = max(_beyond(limit, data, system) for limit in standings.task.limits)
+    varying = [system for system, distance in distances.items() if distance < np.inf]
+    nearest = sorted(varying, key=lambda system: (-data.counts[system], distances[system]))[:_NEAREST]
+    return nearest[:1] + [system for system in nearest[1:] if distances[system] <= _HOPELESS]
+
+
+def _beyond(limit: Limit, data: Drawn, system: int) -> float:
+    """By how many standard deviations the system's mean is beyond the limit; infinitely many for a fixed measure."""
+    values = data.streams.history(system, limit.measure)
+    excess = limit.sign * (values.mean() - limit.bound)
+    if excess <= 0:
+        return 0.0
+    return float(excess / values.std()) if values.min() < values.max() else np.inf
 
 
 def _wild_results(standings: Standings) -> tuple[float, float]:
