@@ -149,8 +149,8 @@ class Survey:
             return False
         if named:
             return shape != Shape.FIXED or behaviour.is_whole(column.values)
-        if shape == Shape.COUNTER:  # one that starts again soon may be a setting, and so may 0, 10, 20, …
-            if self.by and len(column.levels) <= behaviour.MOST_LEVELS and (np.diff(column.levels) != 1).any():
+        if shape == Shape.COUNTER:  # one that starts again soon may be a setting, and so may 90, 91, 92, …
+            if self.by and len(column.levels) <= behaviour.MOST_LEVELS and not behaviour.counts_up(column.levels):
                 return False
             return bool(len(column.levels) >= min(10, len(self.table) / (self.systems.max() + 1)))
         return shape == Shape.RISING and self._comes_before_the_measures(column)
@@ -203,6 +203,8 @@ class Survey:
             return 1 < levels <= (self.runs.max() + 1) / 2 and behaviour.is_balanced(self._in_each_run(column))
         if shape in (Shape.BLOCKS, Shape.ROTATION, Shape.COUNTER):
             return True
+        if self._is_swept_once(column):
+            return True
         if not 1 < levels <= min(behaviour.MOST_LEVELS, len(self.table) / 4):
             return False
         if behaviour.comes_in_batches(column.values):
@@ -215,6 +217,13 @@ class Survey:
             return True
         cells = codes_of(self.systems, column.values).astype(np.float64)
         return levels + self.systems.max() > 2 and behaviour.is_balanced(cells)
+
+    def _is_swept_once(self, column: Column) -> bool:
+        """Whether every system has each of five or more evenly spaced values once, in whatever order the runs ended."""
+        steps = np.diff(column.levels)
+        if not self.by or len(steps) < 4 or len(column.levels) * (self.systems.max() + 1) != len(self.table):
+            return False
+        return bool(np.allclose(steps, steps[0])) and count_of(self.systems, column.values) == len(self.table)
 
     def _in_each_run(self, column: Column) -> Floats:
         values = np.empty(self.runs.max() + 1)

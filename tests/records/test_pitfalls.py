@@ -150,5 +150,8 @@ def test_a_warm_up_that_drops_whole_replications_says_so():
     assert "warmup leaves out the first 5" in select(LONG, warmup=5).notices[0]
 
 
-def test_a_setting_that_is_swept_in_equal_steps_is_no_counter():
-    assert "'share' varies" in select(LONG.drop(columns="rep").assign(share=LONG.rep * 5)).doubts[0]
+@pytest.mark.parametrize(
+    "shares", [LONG.rep * 5, LONG.rep + 80, LONG.rep * 7 % 20 * 5], ids=["in fives", "from 80", "shuffled"]
+)
+def test_a_setting_that_is_swept_in_equal_steps_is_no_counter(shares):
+    assert "'share' varies" in select(LONG.drop(columns="rep").assign(share=shares)).doubts[0]
