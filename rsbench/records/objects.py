@@ -72,6 +72,11 @@ def column_of(source: str, name: str, given: Any, by: str | None = None) -> Colu
         values = given if isinstance(given, np.ndarray) else np.asarray(given, object if _is_mixed(given) else None)
     except (TypeError, ValueError, OverflowError, NotImplementedError) as error:
         raise InputError(f"{source}: expected a generator function or numbers: {error}") from None
+    if values.ndim == 0 and values.dtype.kind in "biuf":
+        raise InputError(
+            f"{source}: expected a function or a series of numbers, not one number; pass the model itself, without "
+            "calling it"
+        )
     if values.ndim != 1:
         raise InputError(f"{source}: expected one series of numbers, not an array of shape {values.shape}")
     if values.dtype.kind == "M":

@@ -155,3 +155,8 @@ def test_a_warm_up_that_drops_whole_replications_says_so():
 )
 def test_a_setting_that_is_swept_in_equal_steps_is_no_counter(shares):
     assert "'share' varies" in select(LONG.drop(columns="rep").assign(share=shares)).doubts[0]
+
+
+def test_a_model_that_was_called_in_place_of_being_passed():
+    with pytest.raises(InputError, match="not one number; pass the model itself"):
+        select({"ash": 3.2, "fir": 4.1})
