@@ -20,13 +20,13 @@ class Trials(NamedTuple):
 
 
 BUDGET = 500
-SEARCHES = 30
+SEARCHES = 20
 
 # TPE's settings: the replications in a trial, and whether it models a design's settings together. These were the best
 # in a pilot study. It is given whichever turns out best here, which flatters it a little. Its time grows with the
 # square of its trials, so where it wants many it gets fewer searches.
-FEW_TRIALS = Trials([(5, False), (5, True), (12, False), (12, True)], searches=20)
-MANY_TRIALS = Trials([(1, True), (2, True)], searches=8)
+FEW_TRIALS = Trials([(5, False), (5, True), (12, False), (12, True)], searches=15)
+MANY_TRIALS = Trials([(1, True), (2, True)], searches=6)
 THEIR_TRIALS = {
     "flow line": FEW_TRIALS,
     "inventory": FEW_TRIALS,
