@@ -3,7 +3,7 @@
 title: The promise of a search, on a population of replication models
 layout: general
 goal: min
-replications: 25
+replications: 15
 seed: 2032
 review: true
 problems:

@@ -9,6 +9,7 @@
 Every round has seeds of its own, so the search cannot fit itself to a few lucky ones.
 """
 
+import statistics
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -30,6 +31,7 @@ FIRST_ROUND = 4  # it costs as much as this many of the others
 WIDEST_ROUND, NARROWEST_ROUND = 24, 6  # designs
 PARENTS, KEPT, UNSCREENED, VARIATIONS = 8, 3, 3, 100  # designs in a round
 SCOUTING = 0.6  # the share of the rounds that also look around other peaks
+NEAR = 0.1  # of each setting's range: so near, two designs are taken to have the same kind of noise
 PEAKS_APART, LOOKS_AROUND_A_PEAK = 0.2, 8  # the first is a share of the settings' ranges
 
 
@@ -66,6 +68,7 @@ class Exploration:
         self.space, self.budget, self.rng = space, budget, rng
         self._evaluate, self._shared_seeds = evaluate, shared_seeds
         self.best: list[Design] = []
+        self._seen: dict[Design, list[float]] = {}  # every result for the goal
         self.spent = self._seeds_used = 0
         self._rounds = rounds_for(budget)
         self._rows: list[_Row] = []
@@ -96,6 +99,8 @@ class Exploration:
         values = self._evaluate(designs, seeds)
         self._seeds_used += replications
         self.spent += replications * len(designs)
+        for design, own in zip(designs, values[:, :, 0].tolist(), strict=True):
+            self._seen.setdefault(design, []).extend(own)
         self._rows = self._rows[-max(1, REMEMBERED - len(designs)) :]
         means = values.mean(axis=1)
         self._rows += [(design, seeds.start, replications, own) for design, own in zip(designs, means, strict=True)]
@@ -111,6 +116,16 @@ class Exploration:
             return Beliefs(self.space, _as_results(earlier + later), self._shared_seeds, self._beliefs).ranked(designs)[
                 0
             ]
+
+    def noise_near(self, design: Design) -> Floats:
+        """How far each result for the goal was above its own design's median, among the designs near this one."""
+        reaches = np.maximum(1, NEAR * np.array(self.space.counts)) * self.space.ordered
+        noise: list[float] = []
+        for other, values in self._seen.items():
+            if len(values) > 1 and (np.abs(np.subtract(other, design)) <= reaches).all():
+                median = statistics.median_low(values)
+                noise += [value - median for value in values]
+        return np.array(noise)
 
     def _next_designs(self, share: int, progress: float) -> list[Design]:
         """Designs on which to spend `share` replications, when this much of the search is over."""

@@ -103,6 +103,32 @@ def test_if_the_budget_ends_first_it_gives_the_leader_and_the_subset():
     assert "budget of 200" in answer.guarantee
 
 
+@pytest.mark.filterwarnings("ignore::rsbench.errors.RsbenchWarning")  # that the model is not repeatable
+def test_a_penalty_that_the_exploration_saw_is_not_lost_in_a_short_race():
+    def risky(rng, x):
+        """The penalties come early, so that the race cannot see one."""
+        CALLS.append(x)
+        return (x - 60) ** 2 / 10 + rng.normal(0, 0.1) + 100 * (len(CALLS) < 130 and len(CALLS) % 9 == 0)
+
+    answer = search(
+        {"s": {"python": risky, "grid": {"x": range(100)}, "repeatable": False}}, measure=None, delta=1, budget=200
+    )
+    assert answer.status == "capped"
+    assert "rare, bad results" in answer.guarantee
+    assert len(answer.contenders) == len(answer.systems)
+
+
+def test_a_leader_that_may_be_infeasible_is_the_one_whose_mean_meets_the_limit():
+    def noisy(rng, x):
+        return {"value": -x, "load": x + 20 * rng.normal()}
+
+    systems = {"s": {"python": noisy, "grid": {"x": [0, 14]}}}
+    answer = search(systems, constraints={"load": {"max": 7}}, budget=30)
+    meeting = [system for system in answer.systems if system.measures["load"] <= 7]
+    assert [system.feasible for system in answer.systems] == [None, None]
+    assert [system.name for system in meeting] == [answer.best]
+
+
 def test_the_largest_is_found_as_the_smallest_is_whatever_the_unit():
     def turned(seed, x, y):
         return 7 - 1000 * bowl(seed, x, y)["value"]

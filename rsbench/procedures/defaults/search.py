@@ -23,6 +23,7 @@ from rsbench.inputs.sections import Section
 from rsbench.procedures.base import Outcome, Procedure, Task, Width, require_budget
 from rsbench.procedures.defaults.auto import Auto
 from rsbench.procedures.defaults.auto_replications import AutoReplications
+from rsbench.procedures.parts.rare_events import wild_results
 from rsbench.procedures.parts.regions import NoDesigns, Region, regions_of, require_replications
 from rsbench.search.exploration import Exploration
 from rsbench.search.shortlist import RIVALS, finalists, places_wanted
@@ -188,13 +189,33 @@ class Search(AutoReplications):
     def run(self, streams: Streams, task: Task) -> Outcome:
         """The final race, which is that of `auto`."""
         outcome = super().run(streams, task)
+        if outcome.status == "selected" and self._has_missed_a_penalty(outcome):
+            return _reopened(outcome, streams)
         if not outcome.capped:
             return outcome
+        if outcome.feasible and outcome.feasible[outcome.best] is None:
+            outcome = replace(outcome, best=_likeliest_within_limits(outcome, streams, task))
         note = outcome.note.replace(f"budget of {self.budget:,}", f"budget of {self._whole_budget or self.budget:,}")
         leader = self._leader(outcome, streams)
         if leader != outcome.best:
             note += ". The leader is judged on the search's results too, so it need not have the best mean here"
         return replace(outcome, best=leader, note=note)
+
+    def _has_missed_a_penalty(self, outcome: Outcome) -> bool:
+        """Whether the exploration saw rare, bad results near the choice, for which its interval has no room.
+
+        The exploration's results cannot support a promise, but they can show that a short race has missed something.
+        """
+        assert outcome.mean_intervals is not None
+        for exploration, places in self._explored:
+            if outcome.best in places:
+                excesses = exploration.noise_near(places[outcome.best])
+                if len(excesses) < WANTED_EACH:
+                    return False
+                _, penalty = wild_results(excesses)
+                room = outcome.mean_intervals[outcome.best, 1] - outcome.means[outcome.best]
+                return bool(penalty and excesses[excesses > penalty / 2].sum() / len(excesses) > room)
+        return False
 
     def _leader(self, outcome: Outcome, streams: Streams) -> int:
         """A mere leader carries no promise, so it may be judged on all that is known, and not on the race alone."""
@@ -209,6 +230,25 @@ class Search(AutoReplications):
                 means, count = outcome.means[list(rivals.values())], int(streams.counts[outcome.best])
                 return rivals[exploration.best_in_the_light_of(list(rivals), means, count)]
         return outcome.best
+
+
+def _reopened(outcome: Outcome, streams: Streams) -> Outcome:
+    """No decision, and every design in contention that is not infeasible."""
+    contending = np.array([feasible is not False for feasible in outcome.feasible or [None] * streams.k])
+    streams.stopped &= ~contending
+    note = "the search saw rare, bad results near the leader, which the race was too short to see; raise the budget"
+    return replace(outcome, capped=True, note=note, could_be_best=contending, tied=(), mean_intervals=None)
+
+
+def _likeliest_within_limits(outcome: Outcome, streams: Streams, task: Task) -> int:
+    """Where no design is known to be feasible: the best of those whose means meet the limits, or else the nearest."""
+    undecided = [system for system, feasible in enumerate(outcome.feasible) if feasible is None]
+    violations = np.zeros(len(undecided))
+    for limit in task.limits:
+        means = np.array([streams.history(system, limit.measure).mean() for system in undecided])
+        excesses = np.maximum(0, limit.sign * (means - limit.bound))
+        violations += excesses / (excesses.max() or 1)
+    return undecided[np.lexsort((outcome.means[undecided], violations))[0]]
 
 
 def _shares(budget: int, regions: Sequence[Region]) -> list[int]:
