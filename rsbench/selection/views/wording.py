@@ -9,6 +9,7 @@ from rsbench.selection.result import OUTPUT, Interval, Selection, SystemResult
 from rsbench.selection.views.numbers import Scale, counted
 from rsbench.selection.views.standings import Standings, listed
 
+_SHORT_RACE = 50  # replications: fewer may well miss an event that happens once in twenty
 _MOST_NAMED = 5
 _HOPELESS = 10_000  # times the data that a system has
 _BEFORE_A_COMMAND = re.compile("(?:confirm it with|as in): ")
@@ -214,11 +215,15 @@ def _of_front(standings: Standings) -> Iterator[str]:
 def _of_search(selection: Selection) -> str:
     assert selection.search is not None
     size = f"{selection.search.designs:,}" if selection.search.exact else f"at most {selection.search.designs:,}"
-    return (
+    text = (
         f"The search tried {selection.designs_tried:,} of {size} designs. The promise covers only the "
         f"{len(selection.systems):,} on the shortlist, which were compared on fresh seeds. A better design may lie "
         "outside it."
     )
+    longest = max(system.observations for system in selection.systems)
+    if selection.status == "selected" and longest < _SHORT_RACE:
+        text += f" The race had only {longest:,} replications of a design, so it may have missed a rare, costly event."
+    return text
 
 
 def doubts(selection: Selection, most: int | None = None) -> list[str]:
