@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, field_validator
 
 from rsbench import limits, procedures
 from rsbench.errors import InputError
@@ -41,6 +41,13 @@ class SelectSettings(Parameters):
     crn: bool | None = Field(None, description="Common random numbers: by default, for replication models only.")
     for_each: Any = Field(None, description="Arguments that are not ours to decide, with their values; or a column.")
     constraints: dict[str, Any] | None = Field(None, description="For each other measure: max or min, and tolerance.")
+
+    @field_validator("confidence", mode="before")
+    @classmethod
+    def _needs_percent_sign(cls, value: Any) -> Any:
+        if str(value).replace(".", "", 1).isdecimal() and 50 <= float(value) < 100:
+            raise ValueError(f"must be less than 1; write {float(value) / 100:g} or {value}%")
+        return value
 
 
 @dataclass
