@@ -200,7 +200,7 @@ class Procedure(Parameters):
     selects: ClassVar[bool] = True  # false if it only estimates one system's mean
     needs_cycles: ClassVar[bool] = False
     needs_delta: ClassVar[bool] = True
-    compares_with_baseline: ClassVar[bool] = False  # its outcome has a `precision`
+    compares_with_baseline: ClassVar[bool] = False  # its outcome has a `precision`, which gives exact intervals
     averages_rows: ClassVar[bool] = False  # rows that a function returns are one replication to it, and not a run
     takes_constraints: ClassVar[bool] = False
     takes_goals: ClassVar[bool] = False  # it can weigh several

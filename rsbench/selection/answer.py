@@ -14,6 +14,7 @@ from rsbench.intervals.estimates import Estimates, Intervals
 from rsbench.procedures.base import Limit, Outcome
 from rsbench.selection import guarantee, models
 from rsbench.selection.estimating import estimates_for, measure_of, steps_along_front
+from rsbench.selection.front_answer import with_front
 from rsbench.selection.plan import Plan
 from rsbench.selection.request import Request
 from rsbench.selection.result import (
@@ -47,7 +48,7 @@ def answer(request: Request, plan: Plan, run: Run, doubts: Sequence[Raised]) -> 
     ]
     promise, whole_guarantee = _guarantee(plan, run, outcome, lines)
     settings, found = plan.settings, plan.shortlist
-    return Selection(
+    selection = Selection(
         status=status,
         best=plan.names[outcome.best] if has_leader else None,
         systems=tuple(lines),
@@ -74,7 +75,10 @@ def answer(request: Request, plan: Plan, run: Run, doubts: Sequence[Raised]) -> 
         hashes=_hashes(plan, run),
         designs_tried=found.tried if found else None,
         search=Searched(found.designs, found.exact, found.spent) if found else None,
+        reused=run.reused,
+        skipped={name: count for name, (_, count) in run.models.skipped.items()} or None,
     )
+    return with_front(selection, plan, run)
 
 
 def _guarantee(plan: Plan, run: Run, outcome: Outcome, lines: Sequence[SystemResult]) -> tuple[str, str]:

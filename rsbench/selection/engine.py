@@ -3,7 +3,7 @@
 import contextlib
 import shlex
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,7 +18,6 @@ from rsbench.procedures.base import Procedure
 from rsbench.selection import cases, models
 from rsbench.selection.across_cases import across_cases
 from rsbench.selection.answer import answer
-from rsbench.selection.front_answer import with_front
 from rsbench.selection.goals import with_goals
 from rsbench.selection.models import Execution
 from rsbench.selection.plan import Plan, plan_for
@@ -30,6 +29,7 @@ from rsbench.selection.run import Run, Watcher, carry_out, standing
 from rsbench.selection.searching import plan_of_search
 from rsbench.selection.ties import with_ties
 from rsbench.selection.views.report import python_call, report_path, write_report
+from rsbench.simulators.replications import Resources
 
 
 def select(
@@ -223,22 +223,23 @@ def _selected(request: Request, watcher: Watcher, execution: Execution) -> Selec
             plan = plan_of_search(request, resources, watcher, execution.replay) or plan_for(request, resources)
             if execution.replay:
                 raise Replayed(models.replay(plan, execution.replay))
-            notify = request.notices.append
-            race = partial(carry_out, plan, resources, watcher, notify, partial(refined, plan, notify))
-            run, facts = proven(race, partial(standing, plan), resources, notify)
-            case = replace(_case(request, plan, run), models=facts)
+            run = _proven_run(plan, resources, watcher, request.notices.append)
+            case = _case(request, plan, run)
             doubts = review(case)
-            if not plan.task.goals and not any(raised.doubt.decisive for raised in doubts):
-                run = with_ties(run, case, request.notices.append)
-            selection = with_front(answer(request, plan, run, doubts), plan, run)
-            skipped = {name: count for name, (_, count) in facts.skipped.items()}
-            selection = replace(selection, reused=resources.reused, skipped=skipped or None)
+            selection = answer(request, plan, with_ties(run, case, doubts, request.notices.append), doubts)
     finally:
         for notice in dict.fromkeys(request.notices):
             warnings.warn(notice, RsbenchWarning, stacklevel=4)
     if run.ending == "interrupted":
         raise Interrupted(selection)
     return selection
+
+
+def _proven_run(plan: Plan, resources: Resources, watcher: Watcher, notify: Callable[[str], None]) -> Run:
+    """Carry out the plan, and do so again with the models further apart if a replay shows the need."""
+    race = partial(carry_out, plan, resources, watcher, notify, partial(refined, plan, notify))
+    run, facts = proven(race, partial(standing, plan), resources, notify)
+    return replace(run, models=facts, reused=resources.reused)
 
 
 def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -258,5 +259,6 @@ def _case(request: Request, plan: Plan, run: Run) -> Case:
         recorded=plan.all_recorded,
         finished=run.ending == "finished",
         readings=request.reader.readings,
+        models=run.models,
         row_lengths=[usage.row_length for usage in run.usages],
     )

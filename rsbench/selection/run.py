@@ -11,6 +11,7 @@ import numpy as np
 
 from rsbench import limits
 from rsbench.doubt import Doubt
+from rsbench.doubts.model_facts import ModelFacts
 from rsbench.doubts.sampling import keep_output, sample_of
 from rsbench.errors import RsbenchError, RsbenchWarning
 from rsbench.procedures.base import Outcome
@@ -74,12 +75,24 @@ class Usage:
 
 @dataclass(frozen=True)
 class Run:
-    """An outcome, with each system's sample and usage. `ending` says whether the procedure came to its own end."""
+    """An outcome, with each system's sample and usage.
+
+    Attributes
+    ----------
+    ending : str
+        Whether the procedure came to its own end.
+    models : ModelFacts
+        What replaying the live models has shown.
+    reused : int
+        How many replications came from `out`.
+    """
 
     outcome: Outcome
     samples: Sequence[Sample]
     usages: Sequence[Usage]
     ending: Literal["finished", "out of data", "interrupted"] = "finished"
+    models: ModelFacts = field(default_factory=ModelFacts)
+    reused: int = 0
 
 
 Refiner = Callable[[Run, SourceStreams | None], Run]

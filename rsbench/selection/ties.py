@@ -1,17 +1,19 @@
 """Systems that tie exactly with the chosen one. That is no reason for doubt, but the user should know."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from rsbench.doubts.case import Case
+from rsbench.doubts.review import Raised
 from rsbench.selection.run import Run
 
 _MOST_NAMED = 5
 
 
-def with_ties(run: Run, case: Case, notify: Callable[[str], None]) -> Run:
+def with_ties(run: Run, case: Case, doubts: Sequence[Raised], notify: Callable[[str], None]) -> Run:
     """The run with `Outcome.tied` filled in, whatever the procedure. `notify` takes the notice."""
-    if run.outcome.status != "selected" or not case.procedure.selects or not case.tied:
+    is_decided = run.outcome.status == "selected" and not any(raised.doubt.decisive for raised in doubts)
+    if not is_decided or case.task.goals or not case.procedure.selects or not case.tied:
         return run
     names = ", ".join(case.quoted(system) for system in case.tied[:_MOST_NAMED])
     if len(case.tied) > _MOST_NAMED:
