@@ -51,17 +51,17 @@ problems:
       - {python: *drift, args: {mean: 0.15, phi: 0.995, sd: 0.3}, true_mean: 0.15}
 x-ordinary: &ordinary [*light_heavy, *quiet, *four, *in_100, *in_500, *day, *slow]
 procedures:
-  - {name: auto}
-  - {name: auto, label: "auto, told", problems: [ar1], min_run_length: 1000}
-  - {name: auto, label: "auto, told", problems: [ma1], min_run_length: 55}
-  - {name: auto, label: "auto, told", problems: [mm1 heavy], min_run_length: 24000}
-  - {name: auto, label: "auto, told", problems: [mm1 light], min_run_length: 1200}
+  - {name: auto, replications: 400}
+  - &told {name: auto, label: "auto, told", replications: 400, problems: [ar1], min_run_length: 1000}
+  - {<<: *told, problems: [ma1], min_run_length: 55}
+  - {<<: *told, problems: [mm1 heavy], min_run_length: 24000}
+  - {<<: *told, problems: [mm1 light], min_run_length: 1200}
 
-  - &tuned_ar1 {name: kn++, problems: [ar1], n0: 600, batch_size: 150, estimator: overlapping}
-  - &tuned_ma1 {name: kn++, problems: [ma1], n0: 55, batch_size: 5, estimator: weighted_area}
-  - &tuned_heavy {name: kn++, problems: [mm1 heavy], n0: 96000, batch_size: 12000, estimator: batch_means}
-  - &tuned_light {name: kn++, problems: [mm1 light], n0: 4800, batch_size: 600, estimator: batch_means}
-  - &untuned {name: kn++, problems: *ordinary, n0: 10000, batch_size: 1250, estimator: batch_means}
+  - &tuned_ar1 {name: kn++, rival: true, problems: [ar1], n0: 600, batch_size: 150, estimator: overlapping}
+  - &tuned_ma1 {name: kn++, rival: true, problems: [ma1], n0: 55, batch_size: 5, estimator: weighted_area}
+  - &tuned_heavy {name: kn++, rival: true, problems: [mm1 heavy], n0: 96000, batch_size: 12000, estimator: batch_means}
+  - &tuned_light {name: kn++, rival: true, problems: [mm1 light], n0: 4800, batch_size: 600, estimator: batch_means}
+  - &untuned {name: kn++, rival: true, problems: *ordinary, n0: 10000, batch_size: 1250, estimator: batch_means}
 
   - {<<: *tuned_ar1, name: kn+, replications: 500}
   - {<<: *tuned_ma1, name: kn+, replications: 500}
@@ -69,25 +69,32 @@ procedures:
   - {<<: *tuned_light, name: kn+, replications: 500}
   - {<<: *untuned, name: kn+, replications: 500}
 
-  - &batched {name: [dudewicz-dalal, batch-mcb], replications: 500, problems: [ar1], batches: 6, batch_size: 100}
+  - &batched {name: [dudewicz-dalal, batch-mcb], rival: true, replications: 500, problems: [ar1], batches: 6, batch_size: 100}
   - {<<: *batched, problems: [ma1], batches: 11, batch_size: 5}
   - {<<: *batched, problems: [mm1 heavy], batches: 8, batch_size: 12000}
   - {<<: *batched, problems: [mm1 light], batches: 8, batch_size: 600}
   - {<<: *batched, problems: *ordinary, batches: 8, batch_size: 1250}
 
-  - &sts {name: sts-mcb, replications: 500, problems: [ar1], n0: 600, batches: 4, estimator: combined}
+  - &sts {name: sts-mcb, rival: true, replications: 500, problems: [ar1], n0: 600, batches: 4, estimator: combined}
   - {<<: *sts, problems: [ma1], n0: 55}
   - {<<: *sts, problems: [mm1 heavy], n0: 96000}
   - {<<: *sts, problems: [mm1 light], n0: 4800}
   - {<<: *sts, problems: *ordinary, n0: 10000}
 
-  - {name: regenerative-mcb, replications: 500, problems: [mm1 heavy], n0: 96000}
-  - {name: regenerative-mcb, replications: 500, problems: [mm1 light], n0: 4800}
+  - {name: regenerative-mcb, rival: true, replications: 500, problems: [mm1 heavy], n0: 96000}
+  - {name: regenerative-mcb, rival: true, replications: 500, problems: [mm1 light], n0: 4800}
 
-  - &bwm {name: bwm, replications: 500, problems: [ar1], n0: 500, gulp: 500, p_value: 0.05, runs: 2, confirmations: 3}
+  - &bwm {name: bwm, rival: true, replications: 500, problems: [ar1], n0: 500, gulp: 500, p_value: 0.05, runs: 2, confirmations: 3}
   - {<<: *bwm, problems: [ma1], n0: 100, gulp: 100}
   - {<<: *bwm, problems: [mm1 heavy], n0: 1000, gulp: 1000, max_run_length: 200000}
   - {<<: *bwm, problems: [mm1 light], n0: 1000, gulp: 1000, max_run_length: 100000}
   - {<<: *bwm, problems: *ordinary, n0: 5000, gulp: 1000, max_run_length: 100000}
 
-  - {name: qin-select, replications: 200}
+  - {name: qin-select, rival: true, replications: 200}
+claims:
+  - says: Told the time scale, auto takes at most twice the observations of the tuned KN++, on average over the twenty.
+    measure: observations
+    entry: "auto, told"
+    relative_to: kn++
+    at_most: 2
+    average: true
