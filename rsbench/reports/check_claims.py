@@ -149,7 +149,8 @@ def compare_with_claims(cells: Sequence[CellResult]) -> Iterator[Comparison]:
         for measure in promised(cell):
             pin, value = pinned.get(measure), cell[measure] or 0.0
             if is_held(cell) and pin:
-                others.append(replace(against_nominal(FAILURES, name, cell, measure), pin=pin, failure=True))
+                failure = against_nominal(FAILURES, name, cell, measure)
+                others.append(replace(failure, pin=pin, failure=True, remark=pin.remark or failure.remark))
             elif is_held(cell):
                 share = Share(name, value, cell["replications"], cell["confidence"], excused=excused(cell, measure))
                 held.append(_Promise(cell, measure, share))

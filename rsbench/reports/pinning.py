@@ -19,11 +19,11 @@ from rsbench.reports import published
 from rsbench.reports.check_claims import falls_short
 from rsbench.reports.check_papers import column_of, compare_with_papers
 from rsbench.reports.formatting import cell_names
-from rsbench.reports.pins import key_of
+from rsbench.reports.pins import key_of, reason_for_failure
 from rsbench.reports.promises import is_held, promised, rivals_of
 
 SEED = 13  # which no stored experiment uses
-# The one experiment in which a miss of a promise may be pinned.
+# Any miss of a promise in this experiment is pinned. In another, the cell must be named in known_failures.csv.
 KNOWN_TO_FAIL = Path(__file__).parents[2] / "examples" / "deceptive.yaml"
 _MOST_OBSERVATIONS, _LEAST_REPLICATIONS = 3e8, 300  # a costly cell is computed again with fewer replications
 _HEADER = ["experiment", "cell", "key", "measure", "seed", "replications", "value", "se"]
@@ -46,7 +46,7 @@ def wanted_in(results: Results) -> Iterator[Wanted]:
         measures = promised(cell)
         if measures and is_held(cell):
             failing = [measure for measure in measures if cell[measure] < cell["confidence"]]
-            if failing and results.name == KNOWN_TO_FAIL.stem:
+            if failing and (results.name == KNOWN_TO_FAIL.stem or reason_for_failure(results.name, name)):
                 yield Wanted(name, cell, failing, misses=True)
             continue
         misses = any(falls_short(cell, measure) for measure in measures)
@@ -56,8 +56,8 @@ def wanted_in(results: Results) -> Iterator[Wanted]:
             misses |= any(one.verdict == "FAIL" for one in compared)
         if cell["cell"] in rivals or not (measures or compared):
             measures += _scores(cell)
-        if measures:  # another seed would draw other problems, so a drawn one is pinned as it is stored
-            yield Wanted(name, cell, list(dict.fromkeys(measures)), misses and not cell["family"])
+        if measures:
+            yield Wanted(name, cell, list(dict.fromkeys(measures)), misses)
 
 
 def _scores(cell: CellResult) -> list[str]:
@@ -67,19 +67,19 @@ def _scores(cell: CellResult) -> list[str]:
     return ["pcs"] if cell["pgs"] in (None, cell["pcs"]) else ["pcs", "pgs"]
 
 
-def _on_another_seed(name: str, stored: Sequence[CellResult]) -> dict[str, CellResult]:
-    """These cells of a shipped config computed afresh, by their keys."""
-    counts = {}
+def _on_another_seed(results: Results, stored: Sequence[CellResult]) -> dict[str, CellResult]:
+    """These cells of a shipped config computed afresh, by their keys. A drawn problem stays the one that it was."""
+    name, counts = results.name, {}
     for cell in stored:
         affordable = max(_LEAST_REPLICATIONS, round(_MOST_OBSERVATIONS / cell["observations"]))
         counts[key_of(cell)] = min(cell["replications"], affordable)
-    experiment = load_experiment(KNOWN_TO_FAIL if name == KNOWN_TO_FAIL.stem else name, seed=SEED)
+    experiment = load_experiment(KNOWN_TO_FAIL if name == KNOWN_TO_FAIL.stem else name, seed=results.config["seed"])
     cells = []
     for planned in experiment.cells:
         record = planned.record()
         key = key_of(CellResult(record["problem"], record["procedure"], {}, [], systems=record.get("systems", [])))
         if key in counts:
-            cells.append(replace(planned, replications=counts.pop(key)))
+            cells.append(replace(planned, seed=SEED, replications=counts.pop(key)))
     if counts:
         raise SystemExit(f"{name}: the stored results have cells that the config no longer has; run it again")
     with tempfile.TemporaryDirectory() as folder:
@@ -92,7 +92,7 @@ def rows_of(results: Results, known: dict[tuple[str, str], list[str]]) -> Iterat
     wanted = list(wanted_in(results))
     lacking = [one for one in wanted if any((key_of(one.cell), measure) not in known for measure in one.measures)]
     misses = [one.cell for one in lacking if one.misses]
-    afresh = _on_another_seed(results.name, misses) if misses else {}
+    afresh = _on_another_seed(results, misses) if misses else {}
     for one in wanted:
         key = key_of(one.cell)
         cell = afresh.get(key, one.cell)

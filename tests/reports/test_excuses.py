@@ -218,6 +218,14 @@ def test_a_known_failure_may_not_move_or_spread(tmp_path, rows, changes):
     assert failing(spoilt(tmp_path, "deceptive", rows, **changes))
 
 
+def test_a_listed_failure_is_counted_with_its_reason_and_may_not_grow(tmp_path):
+    folder = copied(tmp_path, "intervals")
+    [failure] = [one for one in verdict_of(folder) if one.verdict == "known failure"]
+    assert "cannot be told from a clean normal one" in failure.remark
+    assert failure.cell in verdict_of(folder).conclusion()
+    assert failing(change(folder, "family == 'penalty' and procedure == 'whole-record'", promise_kept=0.7))
+
+
 @pytest.mark.parametrize("changes", [{"pcs": 1.7}, {"capped": 99_999}, {"cell": lambda cells: cells[0]}])
 def test_an_impossible_summary_is_bad_input(cli, tmp_path, changes):
     assert "summary.csv, line" in cli("check", spoilt(tmp_path, "guarantees", KN, **changes), status=2).stderr
