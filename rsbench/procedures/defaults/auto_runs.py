@@ -127,6 +127,10 @@ class _Runs:
         self.buffers[:, : self.batches] = (self.buffers[:, ::2] + self.buffers[:, 1::2]) / 2
         self.last_sizes[alive] = self.batch_size
 
+    def _can_go_on(self, alive: Ints) -> bool:
+        """False at the end of a record, which is judged on what it holds."""
+        return self.streams.available(alive, self.batch_size) == self.batch_size
+
     def look(self, alive: Ints, task: Task) -> Standings:
         """Extend the warm-up if need be, up to half of the run, and compare what follows it."""
         whole = (self.buffers[alive, : self.batches] - self.buffers[alive[0], 0]) / task.delta
@@ -139,7 +143,8 @@ class _Runs:
         standings = standings_of(settled, task.crn)
         if self.length < PATIENCE * self.first_look:
             seldom = seldom_varies(settled, standings.leader, task.crn)
-            standings = standings._replace(trusted=standings.trusted & ~seldom)
+            if seldom.any() and self._can_go_on(alive):
+                standings = standings._replace(trusted=standings.trusted & ~seldom)
         if self.length < RUNAWAY_AFTER or standings.trusted.all():
             return standings
         runaway = running_away(whole[:, self.batches // 4 :], standings.leader)
