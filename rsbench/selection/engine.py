@@ -238,6 +238,7 @@ def _selected(request: Request, watcher: Watcher, execution: Execution) -> Selec
 def _proven_run(plan: Plan, resources: Resources, watcher: Watcher, notify: Callable[[str], None]) -> Run:
     """Carry out the plan, and do so again with the models further apart if a replay shows the need."""
     race = partial(carry_out, plan, resources, watcher, notify, partial(refined, plan, notify))
+    run: Run
     run, facts = proven(race, partial(standing, plan), resources, notify)
     return replace(run, models=facts, reused=resources.reused)
 

@@ -248,7 +248,7 @@ def _likeliest_within_limits(outcome: Outcome, streams: Streams, task: Task) -> 
         means = np.array([streams.history(system, limit.measure).mean() for system in undecided])
         excesses = np.maximum(0, limit.sign * (means - limit.bound))
         violations += excesses / (excesses.max() or 1)
-    return undecided[np.lexsort((outcome.means[undecided], violations))[0]]
+    return undecided[int(np.lexsort((outcome.means[undecided], violations))[0])]
 
 
 def _shares(budget: int, regions: Sequence[Region]) -> list[int]:
