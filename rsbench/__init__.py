@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from rsbench.selection.result import Selection, SystemResult
     from rsbench.streams.base import Streams
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 moved.install()
 
