@@ -7,7 +7,7 @@ QUICK := hong gkmn_ar1 gkmn_ma1 chen_iid chen_ar1 chen_ear1 chen_coverage two_st
 QUEUES := gkmn_mm1_heavy gkmn_mm1_light
 STUDIES := goldsman_sts nakayama_batch_means nakayama_regenerative
 STANDARD := authors authors_budgets flow_line guarantees budgets many_systems many_poor_systems
-DEFAULTS := league stress population_runs records replications intervals search search_population doubts fronts
+DEFAULTS := league stress population_runs replication_population record_population records record_power replications race_cost intervals search search_population doubts fronts
 ALL := $(QUICK) $(QUEUES) $(STUDIES) $(STANDARD) $(DEFAULTS)
 
 .PHONY: run test lint docs regression reproduce rendered bench
