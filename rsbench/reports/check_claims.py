@@ -122,6 +122,11 @@ def _is_plain(cell: CellResult) -> bool:
     return bool(np.count_nonzero(means - means.min() < 0.99 * DECISIVE_LEAD * errors) <= 1 < len(set(means)))
 
 
+def lacks_power(cell: CellResult) -> bool:
+    """Whether `whole-record` decides a plain lead less often than it should."""
+    return cell["procedure"] == "whole-record" and _is_plain(cell) and cell["decided"] < POWER
+
+
 def _of_a_record(name: str, cell: CellResult) -> Iterator[Comparison]:
     """What `whole-record` promises besides: that its choices are good, and that it decides a plain lead."""
     if cell["delta"] and (cell["decided"] or 0) >= _OFTEN and not cell["family"]:
@@ -130,7 +135,10 @@ def _of_a_record(name: str, cell: CellResult) -> Iterator[Comparison]:
         yield Comparison(CLAIMS, name, "good if decided ≥ nominal", good, cell["confidence"], yardstick, at_least=True)
     if _is_plain(cell):
         yardstick = Yardstick(proportion_error(POWER, cell["replications"]))
-        yield Comparison(CLAIMS, name, "decided ≥ nominal", cell["decided"] or 0.0, POWER, yardstick, at_least=True)
+        power = Comparison(CLAIMS, name, "decided ≥ nominal", cell["decided"] or 0.0, POWER, yardstick, at_least=True)
+        if pin := pins.against_pins(cell).get("decided"):
+            power = replace(power, source=FAILURES, pin=pin, failure=True, remark=pin.remark)
+        yield power
 
 
 def _pool_of(promise: _Promise) -> tuple[str, bool, str]:

@@ -16,7 +16,7 @@ from rsbench.experiments.runner import run_experiment
 from rsbench.files import write_atomically
 from rsbench.rendering.spreadsheets import to_csv
 from rsbench.reports import published
-from rsbench.reports.check_claims import falls_short
+from rsbench.reports.check_claims import falls_short, lacks_power
 from rsbench.reports.check_papers import column_of, compare_with_papers
 from rsbench.reports.formatting import cell_names
 from rsbench.reports.pins import key_of, reason_for_failure
@@ -46,6 +46,8 @@ def wanted_in(results: Results) -> Iterator[Wanted]:
         measures = promised(cell)
         if measures and is_held(cell):
             failing = [measure for measure in measures if cell[measure] < cell["confidence"]]
+            if lacks_power(cell):
+                failing.append("decided")
             if failing and (results.name == KNOWN_TO_FAIL.stem or reason_for_failure(results.name, name)):
                 yield Wanted(name, cell, failing, misses=True)
             continue
