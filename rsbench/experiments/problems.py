@@ -119,10 +119,15 @@ def read_problems(entry: Section, goal: str, folder: Path) -> Iterator[Problem]:
     if "systems" not in entry and "process" not in entry:
         entry.refuse_unknown(["process", "systems", "population", *ProblemSettings.known_keys(), *PROCESS_KEYS])
         raise entry.error("process", "missing. A problem needs a process, a list of systems or a population")
+    # Models are loaded and rehearsed once, since of all that is swept only the measure bears on them.
+    listed: dict[str, list[tuple[str, tuple[System, ...]]]] = {}
     for section in expand(_lift_standard_error(entry), lists=["systems"]):
         if "systems" in section:
             section.refuse_unknown(["systems", *_KEYS_OF_LISTED])
-            for swept, systems in _listed_systems(section, folder):
+            measure = str(section.get("measure"))
+            if measure not in listed:
+                listed[measure] = list(_listed_systems(section, folder))
+            for swept, systems in listed[measure]:
                 yield _problem(section, goal, None, systems, swept)
         else:
             kind = find_process(section)
