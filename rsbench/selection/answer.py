@@ -76,7 +76,7 @@ def answer(request: Request, plan: Plan, run: Run, doubts: Sequence[Raised]) -> 
         designs_tried=found.tried if found else None,
         search=Searched(found.designs, found.exact, found.spent) if found else None,
         reused=run.reused,
-        skipped={name: count for name, (_, count) in run.models.skipped.items()} or None,
+        skipped={name: count for name, (_, count) in run.models.skipped.items() if count} or None,
     )
     return with_front(selection, plan, run)
 
