@@ -51,11 +51,14 @@ def test_auto_at_912_in_1000_fails_in_one_cell_and_in_all(tmp_path, rows):
 
 
 @pytest.mark.parametrize(
-    ("name", "rows", "pcs"),
-    [("many_systems", "procedure == 'rinott'", 0.934), ("league", "entry == 'auto, told' and k == 5", 0.9375)],
+    ("name", "rows", "pcs", "more"),
+    [
+        ("many_systems", "procedure == 'rinott'", 0.934, {}),
+        ("league", "entry == 'auto, told' and k == 5", 0.9375, {"replications": 2000}),
+    ],
 )
-def test_a_small_and_steady_shortfall_fails_though_no_cell_does(tmp_path, name, rows, pcs):
-    [(source, cell, _)] = failing(spoilt(tmp_path, name, rows, pcs=pcs))
+def test_a_small_and_steady_shortfall_fails_though_no_cell_does(tmp_path, name, rows, pcs, more):
+    [(source, cell, _)] = failing(spoilt(tmp_path, name, rows, pcs=pcs, **more))
     assert source == CLAIMS
     assert cell.endswith(" cells")
 

@@ -69,8 +69,9 @@ def test_a_run_that_uses_its_numbers_again_is_doubted():
     assert "95%" not in answer.guarantee
 
 
+@pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
 @pytest.mark.parametrize("cleared", [False, True])
-def test_replications_that_go_on_from_one_another_are_doubted(cleared):
+def test_replications_that_go_on_from_one_another_are_isolated_if_live_and_doubted_if_recorded(cleared):
     def model(mean, waits):
         def replicate(rng):
             waits[:] = [*([] if cleared else waits), *rng.normal(mean, 10, 5)]
@@ -78,5 +79,11 @@ def test_replications_that_go_on_from_one_another_are_doubted(cleared):
 
         return replicate
 
-    answer = rsbench.select([model(0, []), model(50, [])], goal="min", procedure={"name": "auto", "min_run_length": 60})
-    assert ["not independent" in doubt for doubt in answer.doubts] == [True] * (not cleared)
+    live = rsbench.select([model(0, []), model(50, [])], goal="min", procedure={"name": "auto", "min_run_length": 60})
+    assert live.doubts == ()
+    assert any("from a fresh start" in notice for notice in live.notices) == (not cleared)
+
+    rng = np.random.default_rng(0)
+    records = [[replicate(rng) for _ in range(60)] for replicate in (model(0, []), model(50, []))]
+    recorded = rsbench.select(records, goal="min", independent=True)
+    assert ["not independent" in doubt for doubt in recorded.doubts] == [True] * (not cleared)

@@ -218,8 +218,9 @@ def test_each_look_goes_to_the_workers_as_one_batch(monkeypatch):
 
     monkeypatch.setattr(Hosts, "compute", noted)
     select([model(0), model(0.01), model(0.02)], crn=False, budget=60, jobs=2)
-    assert len(batches) > 3
-    assert all(names == {"0", "1", "2"} for names in batches[1:])  # the first lacks the trial call
+    looks = batches[2:]  # the first calls of the second and third systems are made alone
+    assert len(looks) > 3
+    assert all(names == {"0", "1", "2"} for names in looks)
 
 
 @pytest.mark.parametrize(
