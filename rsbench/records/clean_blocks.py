@@ -73,7 +73,7 @@ def _parsed(content: bytes, is_text: Sequence[bool], delimiter: str, **options: 
             io.BytesIO(content),
             sep=r"\s+" if delimiter == " " else delimiter,
             header=None,
-            dtype={place: "category" if text else np.float64 for place, text in enumerate(is_text)},
+            dtype={place: object if text else np.float64 for place, text in enumerate(is_text)},
             na_filter=False,
             skipinitialspace=True,
             **options,
@@ -82,10 +82,14 @@ def _parsed(content: bytes, is_text: Sequence[bool], delimiter: str, **options: 
         return None
     if frame.shape[1] != len(is_text):
         return None
-    return [
-        Texts(column.cat.codes.to_numpy(), column.cat.categories.tolist()) if text else column.to_numpy()
-        for (_, column), text in zip(frame.items(), is_text, strict=True)
-    ]
+    columns: list[np.ndarray | Texts] = []
+    for (_, column), text in zip(frame.items(), is_text, strict=True):
+        if text:  # not as pandas' own categories, which would turn names such as 1.10 into numbers
+            codes, texts = pd.factorize(column.to_numpy())
+            columns.append(Texts(codes, texts.tolist()))
+        else:
+            columns.append(column.to_numpy())
+    return columns
 
 
 def _is_plain(values: np.ndarray | Texts) -> bool:

@@ -191,3 +191,8 @@ def test_durations_keep_their_units_and_what_is_masked_or_nat_is_a_hole():
         with pytest.raises(InputError, match="system 'fast', observation 6"):
             means({"fast": holed, "slow": slow})
         assert means({"fast": holed, "slow": slow}, missing="skip") == expected
+
+
+def test_names_that_look_like_numbers_stay_text_in_a_large_file():
+    names, flags, _ = clean_columns("1.1,True,5\n1.10,TRUE,6\n007,False,7\n", [True, True, False], ",", ".")
+    assert (names.texts, flags.texts) == (["1.1", "1.10", "007"], ["True", "TRUE", "False"])
