@@ -10,7 +10,8 @@ import pytest
 from rsbench.fingerprint import computing_files
 from tests.helpers import ROOT
 
-RELEASED = [line.split() for line in (ROOT / "tests/fixtures/released_names.txt").read_text().splitlines()]
+RELEASES = sorted((ROOT / "tests/fixtures").glob("released_names*.txt"))
+RELEASED = [line.split() for release in RELEASES for line in release.read_text().splitlines()]
 # These declare, read or report; they do not decide what a replication gives.
 NOT_COMPUTING = (
     "__init__",
