@@ -5,7 +5,7 @@ title: Whole records
 layout: general
 goal: min
 confidence: 0.95
-replications: 1000
+replications: 2000
 seed: 2028
 x-systems:
   - &ar1 {process: ar1, phi: 0.9, k: 5, configuration: SC}

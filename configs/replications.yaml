@@ -75,6 +75,6 @@ problems:
         true_mean: -1
         true_measures: {cost: 50, failures: 0.26}
 procedures:
-  - {name: auto, replications: 100}
+  - {name: auto}
   - {name: [kn, paulson], n0: 10, problems: [normal, skewed, quiet against skewed, zero or one, rare ones], replications: 200}
   - {name: doubling, problems: [normal, skewed, quiet against skewed, zero or one, rare ones], replications: 200}
