@@ -122,11 +122,6 @@ def _is_plain(cell: CellResult) -> bool:
     return bool(np.count_nonzero(means - means.min() < 0.99 * DECISIVE_LEAD * errors) <= 1 < len(set(means)))
 
 
-def lacks_power(cell: CellResult) -> bool:
-    """Whether `whole-record` decides a plain lead less often than it should."""
-    return cell["procedure"] == "whole-record" and _is_plain(cell) and cell["decided"] < POWER
-
-
 def _of_a_record(name: str, cell: CellResult) -> Iterator[Comparison]:
     """What `whole-record` promises besides: that its choices are good, and that it decides a plain lead."""
     if cell["delta"] and (cell["decided"] or 0) >= _OFTEN and not cell["family"]:
@@ -135,10 +130,7 @@ def _of_a_record(name: str, cell: CellResult) -> Iterator[Comparison]:
         yield Comparison(CLAIMS, name, "good if decided ≥ nominal", good, cell["confidence"], yardstick, at_least=True)
     if _is_plain(cell):
         yardstick = Yardstick(proportion_error(POWER, cell["replications"]))
-        power = Comparison(CLAIMS, name, "decided ≥ nominal", cell["decided"] or 0.0, POWER, yardstick, at_least=True)
-        if pin := pins.against_pins(cell).get("decided"):
-            power = replace(power, source=FAILURES, pin=pin, failure=True, remark=pin.remark)
-        yield power
+        yield Comparison(CLAIMS, name, "decided ≥ nominal", cell["decided"] or 0.0, POWER, yardstick, at_least=True)
 
 
 def _pool_of(promise: _Promise) -> tuple[str, bool, str]:
@@ -158,7 +150,7 @@ def compare_with_claims(cells: Sequence[CellResult]) -> Iterator[Comparison]:
             pin, value = pinned.get(measure), cell[measure] or 0.0
             if is_held(cell) and pin:
                 failure = against_nominal(FAILURES, name, cell, measure)
-                others.append(replace(failure, pin=pin, failure=True, remark=pin.remark or failure.remark))
+                others.append(replace(failure, pin=pin, failure=True))
             elif is_held(cell):
                 share = Share(name, value, cell["replications"], cell["confidence"], excused=excused(cell, measure))
                 held.append(_Promise(cell, measure, share))

@@ -16,14 +16,14 @@ from rsbench.experiments.runner import run_experiment
 from rsbench.files import write_atomically
 from rsbench.rendering.spreadsheets import to_csv
 from rsbench.reports import published
-from rsbench.reports.check_claims import falls_short, lacks_power
+from rsbench.reports.check_claims import falls_short
 from rsbench.reports.check_papers import column_of, compare_with_papers
 from rsbench.reports.formatting import cell_names
-from rsbench.reports.pins import key_of, reason_for_failure
+from rsbench.reports.pins import key_of
 from rsbench.reports.promises import is_held, promised, rivals_of
 
 SEED = 13  # which no stored experiment uses
-# Any miss of a promise in this experiment is pinned. In another, the cell must be named in known_failures.csv.
+# Only in this experiment is a miss of a promise pinned.
 KNOWN_TO_FAIL = Path(__file__).parents[2] / "examples" / "deceptive.yaml"
 _MOST_OBSERVATIONS, _LEAST_REPLICATIONS = 3e8, 300  # a costly cell is computed again with fewer replications
 _HEADER = ["experiment", "cell", "key", "measure", "seed", "replications", "value", "se"]
@@ -46,9 +46,7 @@ def wanted_in(results: Results) -> Iterator[Wanted]:
         measures = promised(cell)
         if measures and is_held(cell):
             failing = [measure for measure in measures if cell[measure] < cell["confidence"]]
-            if lacks_power(cell):
-                failing.append("decided")
-            if failing and (results.name == KNOWN_TO_FAIL.stem or reason_for_failure(results.name, name)):
+            if failing and results.name == KNOWN_TO_FAIL.stem:
                 yield Wanted(name, cell, failing, misses=True)
             continue
         misses = any(falls_short(cell, measure) for measure in measures)

@@ -49,12 +49,6 @@ def _by_key() -> dict[str, dict[str, published.Row]]:
     return pins
 
 
-def reason_for_failure(experiment: str, cell: str) -> str:
-    """Why known_failures.csv accepts that this cell of a stored experiment breaks its promise; empty if it does not."""
-    listed = published.rows("known_failures")
-    return next((row["reason"] for row in listed if (row["experiment"], row["cell"]) == (experiment, cell)), "")
-
-
 def against_pins(cell: CellResult) -> dict[str, Comparison]:
     """For each of the cell's measures that is pinned, ours against the pinned value."""
     return {measure: _against(cell, measure, row) for measure, row in _by_key().get(key_of(cell), {}).items()}
@@ -63,8 +57,7 @@ def against_pins(cell: CellResult) -> dict[str, Comparison]:
 def _against(cell: CellResult, measure: str, row: published.Row) -> Comparison:
     names, ours, count = (PINNED, row["cell"], measure), cell[measure] or 0.0, int(row["replications"])
     if measure in PROPORTIONS:
-        pin = of_proportions(names, ours, cell["replications"], float(row["value"]), count)
-        return replace(pin, remark=reason_for_failure(row["experiment"], row["cell"]))
+        return of_proportions(names, ours, cell["replications"], float(row["value"]), count)
     # Both errors come from the pinned run, so that a spoilt run cannot excuse itself by a large error of its own.
     error = float(row["se"])
     return of_means(names, ours, error * math.sqrt(count / cell["replications"]), float(row["value"]), error)

@@ -88,11 +88,32 @@ def test_the_known_differences_are_table_3_with_one_or_two_runs_and_one_cell_of_
     assert (len(listed), others) == (13, [["4", "0.1", "1", "1"]])
 
 
-def test_the_stored_results_cover_every_published_figure_and_pass():
+@pytest.fixture(scope="module")
+def stored_verdict():
     folders = sorted(path.parent for path in ROOT.glob("results/*/manifest.json"))
-    verdict = check([rsbench.load_results(folder) for folder in folders])
+    return check([rsbench.load_results(folder) for folder in folders])
+
+
+@pytest.mark.xfail(strict=True, reason="whole-record misses in three cells, which docs/checking.md lists")
+def test_the_stored_results_pass(stored_verdict):
+    assert stored_verdict.passed
+
+
+def test_nothing_fails_but_the_documented_misses_of_whole_record(stored_verdict):
+    assert {(one.cell, one.measure) for one in stored_verdict if one.verdict == "FAIL"} == {
+        ("rare events: penalty 1, quiet, k=3, whole-record", "promise_kept ≥ nominal"),
+        ("whole-record, the family penalty", "promise_kept ≥ nominal"),
+        ("tied thirty: penalty 1, quiet, k=5, whole-record length=30", "subset_coverage ≥ nominal"),
+        ("whole-record, the worst 3 of 140 cells", "subset_coverage ≥ nominal"),
+        ("skewed, lead of 8 goal=max, whole-record length=30 independent=true", "decided ≥ nominal"),
+    }
+    assert stored_verdict.verdicts["FAIL"] == 5
+    assert all(": weak: " in warning for warning in stored_verdict.warnings())  # no run is partial, and none failed
+
+
+def test_the_stored_results_cover_every_published_figure(stored_verdict):
+    verdict = stored_verdict
     compared = [one for own in verdict.comparisons.values() for one in own if one.z is not None]
-    assert verdict.passed
     assert "77 of 90 match, 13 are known to differ." in verdict.conclusion()
     assert sum(one.measure.startswith("PCS at") for one in compared) == 8
     assert len({(one.source, one.cell) for one in compared if one.cell.startswith("P=")}) == 90

@@ -55,6 +55,13 @@ def test_auto_at_912_in_1000_fails_in_one_cell_and_in_all(tmp_path, rows):
     [
         ("many_systems", "procedure == 'rinott'", 0.934, {}),
         ("league", "entry == 'auto, told' and k == 5", 0.9375, {"replications": 2000}),
+        pytest.param(
+            "league",
+            "entry == 'auto, told' and k == 5",
+            0.9375,
+            {},
+            marks=pytest.mark.xfail(strict=True, reason="the stored league's 400 replications are too few to see it"),
+        ),
     ],
 )
 def test_a_small_and_steady_shortfall_fails_though_no_cell_does(tmp_path, name, rows, pcs, more):
@@ -219,14 +226,6 @@ def test_the_verdict_counts_the_known_failures_of_auto():
 )
 def test_a_known_failure_may_not_move_or_spread(tmp_path, rows, changes):
     assert failing(spoilt(tmp_path, "deceptive", rows, **changes))
-
-
-def test_a_listed_failure_is_counted_with_its_reason_and_may_not_grow(tmp_path):
-    folder = copied(tmp_path, "intervals")
-    [failure] = [one for one in verdict_of(folder) if one.verdict == "known failure"]
-    assert "cannot be told from a clean normal one" in failure.remark
-    assert failure.cell in verdict_of(folder).conclusion()
-    assert failing(change(folder, "family == 'penalty' and procedure == 'whole-record'", promise_kept=0.7))
 
 
 @pytest.mark.parametrize("changes", [{"pcs": 1.7}, {"capped": 99_999}, {"cell": lambda cells: cells[0]}])
