@@ -9,8 +9,8 @@ from benchmarks.measuring import Figure, best_times, cell_of, replicate
 from rsbench.experiments.cells import Cell
 from rsbench.experiments.config import load_experiment
 from rsbench.sampling.seeds import Seed, key_of
-from rsbench.simulators.system import stream_opener
 from rsbench.stats.mirrored_bootstrap import CyclePool
+from rsbench.systems.system import stream_opener
 
 # The variates behind one observation: a customer needs a service time and a gap to the next arrival.
 VARIATES = {"normal": ("normal", 1), "ar1": ("normal", 1), "ear1": ("exponential", 1), "mm1": ("exponential", 2)}

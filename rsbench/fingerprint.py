@@ -12,6 +12,7 @@ _COMPUTING_PACKAGES = (
     "processes",
     "search",
     "simulators",
+    "systems",
     "procedures",
     "populations",
     "doubts",

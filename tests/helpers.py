@@ -16,8 +16,8 @@ from rsbench.experiments.config import load_experiment
 from rsbench.experiments.replication import Replicator
 from rsbench.procedures import Task
 from rsbench.sampling.seeds import Seed, key_of
-from rsbench.simulators.system import BuiltIn, stream_opener
 from rsbench.streams.sources import RecordedSource, SourceStreams
+from rsbench.systems.system import BuiltIn, stream_opener
 
 ROOT = Path(__file__).parents[1]
 RSBENCH = [sys.executable, "-m", "rsbench"]

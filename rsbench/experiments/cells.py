@@ -9,7 +9,7 @@ from rsbench.fingerprint import code_fingerprint
 from rsbench.procedures.base import Task
 from rsbench.procedures.registry import NamedProcedure
 from rsbench.sampling.seeds import digest
-from rsbench.simulators.system import BuiltIn, Simulator, System, UserSystem
+from rsbench.systems.system import BuiltIn, Simulator, System, UserSystem
 
 _MOST_LISTED = 1000  # systems whose parameters, and shares of the choices, are stored
 

@@ -32,8 +32,8 @@ from rsbench.procedures.parts.suitability import (
 )
 from rsbench.procedures.registry import NamedProcedure
 from rsbench.processes.models import PROCESS_KEYS
-from rsbench.simulators.system import System
 from rsbench.stats.constants import require_confidence
+from rsbench.systems.system import System
 
 _Layout = Literal["papers", "general", "league"]
 _TAKEN = {*RESULT_COLUMNS, *PROCESS_KEYS, "problem", "process", "k", "configuration", "delta", "procedure",

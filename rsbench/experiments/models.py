@@ -15,13 +15,13 @@ import numpy as np
 
 from rsbench.errors import SimulatorError
 from rsbench.inputs.sections import Section
-from rsbench.simulators.entries import needs_a_trial
 from rsbench.simulators.measures import chosen_measure
 from rsbench.simulators.recipes import Recipe, Result, RunStart
 from rsbench.simulators.replications import Resources
 from rsbench.simulators.runner import Piece
-from rsbench.simulators.system import Function, PythonModel, PythonSimulator, Simulator, System
 from rsbench.simulators.user_files import UserFiles
+from rsbench.systems.entries import needs_a_trial
+from rsbench.systems.system import Function, PythonModel, PythonSimulator, Simulator, System
 from rsbench.workers.hosts import HostedRun
 from rsbench.workers.ledger import may_travel
 from rsbench.workers.placement import Placement

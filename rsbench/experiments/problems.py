@@ -16,9 +16,9 @@ from rsbench.inputs.parameters import Count, Delta, Goal, Number, Parameters, Sh
 from rsbench.inputs.sections import Section
 from rsbench.inputs.sweeps import expand, require_few, swept_keys
 from rsbench.processes.models import PROCESS_KEYS, Process, find_process
-from rsbench.simulators.entries import read_system
-from rsbench.simulators.grids import design_of, system_entries
-from rsbench.simulators.system import BuiltIn, Program, PythonModel, System
+from rsbench.systems.entries import read_system
+from rsbench.systems.grids import design_of, system_entries
+from rsbench.systems.system import BuiltIn, Program, PythonModel, System
 
 _Configuration = Literal["LFC", "SC", "MDM"]
 _SYSTEM_LISTS = ("command", "files")

@@ -20,10 +20,10 @@ from rsbench.procedures.base import Outcome, Procedure, in_users_sign
 from rsbench.procedures.defaults.search import Search
 from rsbench.sampling.seeds import Seed, key_of
 from rsbench.simulators.generators import describe_exception
-from rsbench.simulators.system import Simulator, stream_opener
 from rsbench.streams.base import Streams
 from rsbench.streams.samples import Sample
 from rsbench.streams.sources import SourceStreams
+from rsbench.systems.system import Simulator, stream_opener
 
 Row = dict[str, Any]
 

@@ -19,7 +19,7 @@ from rsbench.experiments.results import SUMMARY
 from rsbench.experiments.store import Store
 from rsbench.experiments.summary import summarise
 from rsbench.rendering.spreadsheets import as_csv_text
-from rsbench.simulators.system import UserSystem
+from rsbench.systems.system import UserSystem
 from rsbench.workers.pool import Pool, open_pool, require_jobs
 
 Progress = Callable[[int, int], None]  # replications done and wanted, in all cells

@@ -13,8 +13,8 @@ from rsbench.procedures.base import Outcome
 from rsbench.procedures.defaults.search import Search, Shortlist, replications_of
 from rsbench.procedures.parts.regions import regions_of
 from rsbench.sampling.seeds import PROCEDURE_LABEL, Seed
-from rsbench.simulators.system import System
 from rsbench.streams.base import Streams
+from rsbench.systems.system import System
 
 _AMONG_ALL = ("pcs", "pgs", "regret")
 

@@ -11,9 +11,9 @@ from numpy.random import Generator, default_rng
 from rsbench.arrays import Floats
 from rsbench.populations.laws import Law, Noise, rounded
 from rsbench.sampling.seeds import Seed
-from rsbench.simulators.system import Opener, System
 from rsbench.streams.base import Streams
 from rsbench.streams.sources import Source, SourceStreams
+from rsbench.systems.system import Opener, System
 
 OBJECTIVE = "value"  # the name of the compared measure, where there are others
 

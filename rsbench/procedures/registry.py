@@ -10,9 +10,9 @@ from rsbench.errors import InputError
 from rsbench.inputs.parameters import match_name
 from rsbench.inputs.sections import Section
 from rsbench.procedures.base import Procedure
-from rsbench.simulators.entries import IN_MEMORY
 from rsbench.simulators.identity import object_digest
 from rsbench.simulators.user_files import UserFiles, attribute_of, files_of, installed_digest
+from rsbench.systems.entries import IN_MEMORY
 
 _EXPORTED = [getattr(procedures, name) for name in procedures.__all__]
 PROCEDURES: dict[str, type[Procedure]] = {

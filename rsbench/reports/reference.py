@@ -20,7 +20,7 @@ from rsbench.processes.models import PROCESSES
 from rsbench.records import FileOptions
 from rsbench.rendering.tables import Table
 from rsbench.selection.request import SelectSettings
-from rsbench.simulators.settings import ProgramSettings, PythonSettings
+from rsbench.systems.settings import ProgramSettings, PythonSettings
 
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤", "multiple_of": "a multiple of"}
 

@@ -30,7 +30,7 @@ from rsbench.selection.result import (
 )
 from rsbench.selection.run import Run
 from rsbench.simulators.measures import UNNAMED
-from rsbench.simulators.system import Program, PythonModel, Recorded, System
+from rsbench.systems.system import Program, PythonModel, Recorded, System
 
 
 def answer(request: Request, plan: Plan, run: Run, doubts: Sequence[Raised]) -> Selection:

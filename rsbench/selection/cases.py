@@ -10,7 +10,7 @@ from typing import Any
 from rsbench.errors import InputError
 from rsbench.inputs.ranges import read_values
 from rsbench.inputs.sections import Section, show
-from rsbench.simulators.grids import Grid, written_entries
+from rsbench.systems.grids import Grid, written_entries
 
 Case = dict[str, Any]
 MOST_CASES = 1000

@@ -14,7 +14,7 @@ from rsbench.selection.plan import Plan
 from rsbench.selection.result import Step
 from rsbench.selection.run import Run
 from rsbench.simulators.measures import UNNAMED
-from rsbench.simulators.system import Recorded
+from rsbench.systems.system import Recorded
 
 _MOST_STEPS = 500  # a longer front is no answer yet, and its steps would only take time
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from rsbench.sampling.seeds import Seed, key_of, label_of
-from rsbench.simulators.entries import needs_a_trial
 from rsbench.simulators.recipes import Result
 from rsbench.simulators.replications import Resources
 from rsbench.simulators.runner import Piece
-from rsbench.simulators.system import Function, PythonModel, PythonSimulator, Simulator, System
+from rsbench.systems.entries import needs_a_trial
+from rsbench.systems.system import Function, PythonModel, PythonSimulator, Simulator, System
 
 _SEEDS_FOR_A_RECORD = 4  # for which rows must be the same, if the function takes its seed
 

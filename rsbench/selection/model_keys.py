@@ -10,8 +10,8 @@ from typing import Any
 from rsbench.errors import InputError
 from rsbench.sampling.seeds import digest
 from rsbench.simulators.identity import naming_digest, object_digest
-from rsbench.simulators.system import Function, Program, PythonModel, Simulator
 from rsbench.simulators.user_files import UserFiles
+from rsbench.systems.system import Function, Program, PythonModel, Simulator
 
 _READS = re.compile(r"open|read_\w+|load\w*|genfromtxt|fromfile")
 

@@ -9,8 +9,8 @@ import numpy as np
 from rsbench.doubts.model_facts import MOST_DOUBTED, ModelFacts
 from rsbench.simulators.measures import LEFT_OUT
 from rsbench.simulators.replications import ReplicationSource
-from rsbench.simulators.system import Simulator
 from rsbench.streams.sources import Source
+from rsbench.systems.system import Simulator
 
 _CHANCE = 1e-3  # that results of different processes coincide by luck
 _MOST_NAMED = 5

@@ -23,8 +23,8 @@ from rsbench.selection.reuse import Reuse
 from rsbench.simulators.measures import Measures, chosen_measure
 from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
 from rsbench.simulators.runner import Piece, Runner
-from rsbench.simulators.system import Simulator
 from rsbench.stats.diagnostics import batch_means
+from rsbench.systems.system import Simulator
 from rsbench.workers.placement import Placement
 
 _MOST_TRIED = 100  # systems that are called once before the rest

@@ -13,8 +13,8 @@ from rsbench.errors import InputError
 from rsbench.simulators.recipes import Recipe, Result, RunStart
 from rsbench.simulators.replications import ReplicationSource, Resources
 from rsbench.simulators.runner import Piece, Runner
-from rsbench.simulators.system import Program
 from rsbench.streams.sources import Source
+from rsbench.systems.system import Program
 from rsbench.workers.comparing import agree, most_telling, spread_of
 from rsbench.workers.hosts import HostedRun
 from rsbench.workers.placement import Placement

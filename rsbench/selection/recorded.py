@@ -9,8 +9,8 @@ from rsbench.procedures.defaults.choosing import one_look
 from rsbench.records.record import Record
 from rsbench.records.roles import ambiguity
 from rsbench.selection.request import SelectSettings
-from rsbench.simulators.system import Recorded, System
 from rsbench.streams.samples import Sample
+from rsbench.systems.system import Recorded, System
 
 
 def _record(system: Recorded) -> Record:

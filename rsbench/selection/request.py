@@ -16,9 +16,9 @@ from rsbench.records import FileOptions
 from rsbench.records.options import Statistic
 from rsbench.selection import cases
 from rsbench.selection.systems import SystemReader
-from rsbench.simulators.grids import system_entries, written_entries
-from rsbench.simulators.settings import SimulatorSettings
-from rsbench.simulators.system import System
+from rsbench.systems.grids import system_entries, written_entries
+from rsbench.systems.settings import SimulatorSettings
+from rsbench.systems.system import System
 
 _YAML = (".yaml", ".yml")
 

@@ -24,7 +24,7 @@ from rsbench.selection.model_keys import ModelKeys
 from rsbench.simulators.recipes import Isolation, Recipe, Result
 from rsbench.simulators.replications import ReplicationSource
 from rsbench.simulators.runner import Piece
-from rsbench.simulators.system import Simulator
+from rsbench.systems.system import Simulator
 from rsbench.workers.comparing import agree, spread_of
 from rsbench.workers.ledger import content_hash, folder_of
 from rsbench.workers.placement import Placement

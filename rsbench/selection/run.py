@@ -24,10 +24,10 @@ from rsbench.selection.replay import Standing
 from rsbench.simulators.generators import describe_exception
 from rsbench.simulators.measures import chosen_measure
 from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
-from rsbench.simulators.system import stream_opener
 from rsbench.streams.base import OutOfData, Streams
 from rsbench.streams.samples import Sample
 from rsbench.streams.sources import Source, SourceStreams
+from rsbench.systems.system import stream_opener
 
 
 class Progress(Protocol):

@@ -14,7 +14,7 @@ from rsbench.selection.request import Request, SelectSettings
 from rsbench.selection.run import Watcher
 from rsbench.selection.spaces import Spaces, has_grid_of_models
 from rsbench.simulators.replications import Resources
-from rsbench.simulators.system import Simulator, System
+from rsbench.systems.system import Simulator, System
 
 
 def plan_of_search(request: Request, resources: Resources, watcher: Watcher, replay: str | None) -> Plan | None:

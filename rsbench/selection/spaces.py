@@ -9,8 +9,8 @@ from typing import Any
 from rsbench.inputs.sections import Section
 from rsbench.procedures.parts.regions import Region, grid_region, listed_region
 from rsbench.selection.request import Request
-from rsbench.simulators.grids import MOST_SIFTED, Grid, Point, on_grid, written_entries
-from rsbench.simulators.system import System
+from rsbench.systems.grids import MOST_SIFTED, Grid, Point, on_grid, written_entries
+from rsbench.systems.system import System
 
 
 class Spaces:

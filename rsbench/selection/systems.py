@@ -24,10 +24,10 @@ from rsbench.records.workbooks import sheets_named
 from rsbench.selection.arrays import read_series
 from rsbench.selection.journal import JOURNAL, TABLE
 from rsbench.simulators.calls import with_arguments
-from rsbench.simulators.entries import read_system
-from rsbench.simulators.grids import design_of, on_grid
-from rsbench.simulators.settings import SimulatorSettings, UserSettings
-from rsbench.simulators.system import Function, Recorded, System
+from rsbench.systems.entries import read_system
+from rsbench.systems.grids import design_of, on_grid
+from rsbench.systems.settings import SimulatorSettings, UserSettings
+from rsbench.systems.system import Function, Recorded, System
 
 _MOST_FILES_NAMED = 30
 

@@ -1,1 +1,1 @@
-"""The user's functions and programs, and their files."""
+"""Loading and calling the user's functions and programs."""

@@ -7,7 +7,7 @@ import pytest
 import rsbench
 from rsbench.errors import InputError
 from rsbench.inputs.sections import Section
-from rsbench.simulators.grids import Grid, design_of, on_grid
+from rsbench.systems.grids import Grid, design_of, on_grid
 
 
 def model(rng, a, b=0):

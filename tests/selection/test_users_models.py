@@ -20,7 +20,7 @@ import rsbench
 from rsbench.simulators import children, user_files
 from rsbench.simulators.calls import portable
 from rsbench.simulators.identity import object_digest
-from rsbench.simulators.settings import split_command
+from rsbench.systems.settings import split_command
 from tests.helpers import RSBENCH, is_running, wait_until
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")

@@ -28,8 +28,8 @@ from rsbench.procedures.parts.regions import NoDesigns, Region, regions_of, requ
 from rsbench.search.exploration import Exploration
 from rsbench.search.shortlist import RIVALS, finalists, places_wanted
 from rsbench.search.space import Design
-from rsbench.simulators.system import System
 from rsbench.streams.base import Streams
+from rsbench.systems.system import System
 
 # From some systems, the number of a round and a count, to so many replications of each: as `replications_of` gives
 # them. Every round must have seeds of its own, and none of the race's. Rounds are numbered from 1.

@@ -11,7 +11,7 @@ import numpy as np
 from rsbench.errors import BadValue
 from rsbench.inputs.ranges import DecimalRange
 from rsbench.search.space import MOST_DRAWN, Design, Space
-from rsbench.simulators.system import BuiltIn, System
+from rsbench.systems.system import BuiltIn, System
 
 Point = dict[str, Any]
 

@@ -9,7 +9,7 @@ from rsbench.errors import BadValue
 from rsbench.inputs.parameters import Number, Parameters
 from rsbench.inputs.sections import Section
 from rsbench.procedures.base import Limit, Procedure, Task
-from rsbench.simulators.system import BuiltIn, System
+from rsbench.systems.system import BuiltIn, System
 
 
 def require_cycles(procedure: Procedure, systems: Sequence[System]) -> None:

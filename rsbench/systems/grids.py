@@ -12,10 +12,10 @@ from typing import Any
 from rsbench import limits
 from rsbench.inputs.ranges import position_of, read_values
 from rsbench.inputs.sections import Section
-from rsbench.simulators.entries import IN_MEMORY
 from rsbench.simulators.generators import describe_exception
-from rsbench.simulators.settings import split_command
 from rsbench.simulators.user_files import UserFiles, attribute_of, files_of
+from rsbench.systems.entries import IN_MEMORY
+from rsbench.systems.settings import split_command
 
 Point = dict[str, Any]  # a value for each setting of a grid
 MOST_SIFTED = 2_000_000  # combinations that are put to `allow` in order to list a grid

@@ -13,9 +13,9 @@ from rsbench.processes.models import PROCESS_KEYS, find_process
 from rsbench.simulators.calls import portable, with_arguments
 from rsbench.simulators.children import find_program
 from rsbench.simulators.private_folder import is_within
-from rsbench.simulators.settings import ProgramSettings, PythonSettings
-from rsbench.simulators.system import BuiltIn, Function, Program, PythonModel, PythonSimulator, System
 from rsbench.simulators.user_files import UserFiles, attribute_of, files_of
+from rsbench.systems.settings import ProgramSettings, PythonSettings
+from rsbench.systems.system import BuiltIn, Function, Program, PythonModel, PythonSimulator, System
 
 IN_MEMORY = "__main__:"  # begins a reference to what the running script or notebook has defined
 

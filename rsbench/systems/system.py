@@ -19,10 +19,10 @@ from rsbench.simulators.identity import as_json, object_digest
 from rsbench.simulators.programs import Command, ProgramSource
 from rsbench.simulators.recipes import Code, InMemory, Player, Recipe, RunStart
 from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
-from rsbench.simulators.settings import ProgramSettings, PythonSettings, SimulatorSettings, UserSettings
 from rsbench.simulators.user_files import UserFiles, files_of, installed_digest
 from rsbench.streams.base import Streams
 from rsbench.streams.sources import RecordedSource, Source, SourceStreams
+from rsbench.systems.settings import ProgramSettings, PythonSettings, SimulatorSettings, UserSettings
 
 Opener = Callable[[int, Seed, Resources], Source]  # from a system's label, a seed and what the sources share
 
