@@ -72,3 +72,30 @@ def test_systems_pool_their_skewness_unless_they_share_their_noise():
 )
 def test_the_rarest_event_that_would_have_been_shown(count, confidence, words):
     assert rare_events.rarest_shown(count, confidence) == words
+
+
+def test_one_outlier_in_each_of_two_like_systems_does_not_hide_a_plain_lead():
+    rng = np.random.default_rng(11)
+    better, worse = rng.normal(50, 1, 8), rng.normal(60, 1, 8)
+    better[3] += 12
+    worse[3] -= 9
+    found = difference_bounds(worse[None], better, 0.05)
+    plain = stats.ttest_rel(worse, better, alternative="greater").confidence_interval(0.95).low
+    assert found.lower[0] == pytest.approx(plain)
+
+
+def test_a_penalty_under_shared_noise_still_widens_the_bound_on_its_side():
+    rng = np.random.default_rng(12)
+    shared = rng.normal(0, 30, 30)
+    quiet, penalised = shared + rng.normal(0, 1, 30), shared + rng.normal(0, 1, 30)
+    penalised[4] += 25
+    found = difference_bounds(penalised[None], quiet, 0.05)
+    events_allowed = (found.upper[0] - found.means[0]) * 30 / 25 + 1
+    assert events_allowed == pytest.approx(stats.gamma(2).ppf(0.95), rel=0.1)  # Poisson's bound after one event
+
+
+def test_systems_whose_tails_point_opposite_ways_have_no_skewness_in_common():
+    rng = np.random.default_rng(13)
+    tails = rng.lognormal(size=(3, 200))
+    assert shared_skewness(list(tails)) > 1
+    assert shared_skewness([tails[0], tails[1], -tails[2]]) == 0

@@ -3,8 +3,9 @@
 They are Student's t bounds, with two allowances for replications that are not normal.
 
 - A sample that has missed its share of a long tail looks both better and quieter than it is. So a bound is widened on
-  the side of a tail. In a difference of like systems, whose tails largely cancel, that is done only for more
-  skewness than chance would give.
+  the side of a tail. In a difference that is done where one system has most of the variance, since the tails of like
+  systems largely cancel. Shared noise can hide whose variance it is, so there it is also done for more skewness than
+  chance would give.
 - A sample in which most values are the same may be one of rare events, and has not shown its variance. It is taken to
   have had one more event.
 
@@ -18,13 +19,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from rsbench.arrays import Floats, Ints
+from rsbench.arrays import Flags, Floats, Ints
 from rsbench.stats.anytime import anytime_quantile
 
 # A margin grows by (LONG_SAMPLE + SHORT_SAMPLE/n) × the skewness of the mean. Theory gives about half of the first
 # term. The rest is there because a sample understates its own skewness, and a short one most of all.
 _LONG_SAMPLE, _SHORT_SAMPLE = 2.0, 80.0
-_MOST_WIDENING = 2.0  # more comes from an extreme value that has been seen, and has already raised the variance
+_MOST_WIDENING = 2.0
+# A sample's own skewness is greatest when it holds one extreme value, which has already raised its variance. Poisson's
+# bound on an event that has come once is 1.25 margins further out than Student's. Only a short sample gets more.
+_SIZES, _MOST_OWN_WIDENING = (10, 20), (_MOST_WIDENING, 1.25)
 _MOST_WIDENING_OF_EVENTS = 0.75  # which have had their extra event
 _RAMP = 0.5  # standard errors, over which a skewness goes from being put down to chance to being believed
 _SHARED_SKEWNESS = 1.75  # the standard errors at which that begins, for the skewness of several systems together
@@ -76,8 +80,29 @@ class Moments(NamedTuple):
         return np.asarray(np.sqrt((self.variances + self.events**2 / (self.size - 1)) / self.size))
 
 
+class Shape(NamedTuple):
+    """What more data than one sample show of a replication: its skewness, and the variance of a typical system."""
+
+    skewness: float = 0.0
+    variance: float = math.inf
+
+    def widening(self, own: Moments) -> tuple[Floats, Floats]:
+        """The fractions by which the margins of each row's mean grow, below and above.
+
+        They stand for a tail that the row may have missed. One that is noisier than is typical has missed less.
+        """
+        extra = _extra_margin(abs(self.skewness) / math.sqrt(own.size), own.size, _MOST_WIDENING)
+        noisier = own.variances > self.variance
+        typical_share = np.divide(self.variance, own.variances, out=np.ones(len(noisier)), where=noisier)
+        extra = extra * np.sqrt(typical_share)
+        return extra * (self.skewness < 0), extra * (self.skewness > 0)
+
+
+_UNKNOWN = Shape()
+
+
 def mean_bounds(
-    rows: Floats, tail: float, *, anytime: bool = False, event: Floats | float = 0.0, skewness: float = 0.0
+    rows: Floats, tail: float, *, anytime: bool = False, event: Floats | float = 0.0, shape: Shape = _UNKNOWN
 ) -> Bounds:
     """Bounds on the mean of each row.
 
@@ -92,25 +117,23 @@ def mean_bounds(
     event : float or ndarray
         In a row whose values are mostly equal, an unseen one may lie as far from them as any that has been seen, or
         this far if that is more. The range of the measure is a good choice. With 0, a constant is taken to be fixed.
-    skewness : float
-        That of one replication, where more data than these show that the systems have one. See `shared_skewness`.
+    shape : Shape
+        What the systems have in common, where more data than these show it. See `shared_skewness`.
     """
     own = Moments.of(rows, event)
     margins = _margins(own, tail, anytime)
-    below, above = _widening(own, proof=0.0)  # nothing cancels the tail of a single mean
-    shared = _extra_margin(abs(skewness) / math.sqrt(own.size), own.size)
-    below, above = np.maximum(below, shared * (skewness < 0)), np.maximum(above, shared * (skewness > 0))
-    return Bounds(own.means, own.means - margins * (1 + below), own.means + margins * (1 + above))
+    widening = np.maximum(_widening(own, proof=0.0), shape.widening(own))  # nothing cancels a single mean's tail
+    return _around(own.means, margins, widening)
 
 
 def bounds_on_each(
-    samples: Sequence[Floats], tail: float, *, anytime: bool, events: Floats, skewness: float = 0.0
+    samples: Sequence[Floats], tail: float, *, anytime: bool, events: Floats, shape: Shape = _UNKNOWN
 ) -> Bounds:
     """As `mean_bounds`, for samples of any lengths."""
     found = np.zeros((3, len(samples)))
     for _, places in by_count(np.arange(len(samples)), np.array([len(sample) for sample in samples])):
         rows = np.array([samples[place] for place in places.tolist()])
-        found[:, places] = mean_bounds(rows, tail, anytime=anytime, event=events[places], skewness=skewness)
+        found[:, places] = mean_bounds(rows, tail, anytime=anytime, event=events[places], shape=shape)
     return Bounds(*found)
 
 
@@ -127,7 +150,7 @@ def difference_bounds(
     *,
     anytime: bool = False,
     event: Floats | float = 0.0,
-    skewness: float = 0.0,
+    shape: Shape = _UNKNOWN,
 ) -> Bounds:
     """Bounds on the mean of each row less that of `reference`, from paired replications.
 
@@ -147,12 +170,16 @@ def difference_bounds(
     hidden = 0.0
     if len(reference) > len(paired):
         hidden = max(0.0, float(reference.var(ddof=1) - _WILDER * other.variances[0]))
+    share_noise = differences.variances < own.variances + other.variances
     differences = differences._replace(variances=differences.variances + hidden, events=events)
-    margins = _margins(differences, tail, anytime)
-    return _around_difference(differences, margins, _share(own.variances, other.variances), tail, skewness)
+    shares = _share(own.variances, other.variances)
+    widening = np.maximum(
+        _widening_of_difference(differences, shares, share_noise, tail), _shared_widening(own, other, shares, shape)
+    )
+    return _around(differences.means, _margins(differences, tail, anytime), widening)
 
 
-def unpaired_bounds(own: Moments, other: Moments, tail: float, skewness: float = 0.0) -> Bounds:
+def unpaired_bounds(own: Moments, other: Moments, tail: float, shape: Shape = _UNKNOWN) -> Bounds:
     """As `difference_bounds`, at one look, for replications that do not pair. It uses Welch's degrees of freedom."""
     errors = np.hypot(own.errors, other.errors)
     shares = _share(own.errors**2, other.errors**2)
@@ -164,7 +191,10 @@ def unpaired_bounds(own: Moments, other: Moments, tail: float, skewness: float =
         np.minimum(own.events, other.events),
         min(own.size, other.size),
     )
-    return _around_difference(differences, -special.stdtrit(df, tail) * errors, shares, tail, skewness)
+    widening = np.maximum(
+        _widening_of_difference(differences, shares, False, tail), _shared_widening(own, other, shares, shape)
+    )
+    return _around(differences.means, -special.stdtrit(df, tail) * errors, widening)
 
 
 def shared_skewness(samples: Sequence[Floats], paired: bool = False) -> float:
@@ -172,6 +202,7 @@ def shared_skewness(samples: Sequence[Floats], paired: bool = False) -> float:
 
     Ten replications say little of a tail, but ten of each of several systems say much. A quiet system has little say,
     since its shape matters little. If the samples are `paired` they may share their noise, and then count for less.
+    So do samples that disagree by more than chance.
     """
     each = [Moments.of(sample[None]) for sample in samples]
     variances = np.concatenate([one.variances for one in each])
@@ -180,13 +211,15 @@ def shared_skewness(samples: Sequence[Floats], paired: bool = False) -> float:
         return 0.0
     weights /= weights.sum()
     roots = np.sqrt([one.size for one in each])
-    skewness = float(weights @ (np.concatenate([one.skewness for one in each]) * roots))
+    skewnesses = np.concatenate([one.skewness for one in each]) * roots
+    skewness = float(weights @ skewnesses)
     counted = weights > 0
     errors = (weights * roots)[counted] * np.array([_chance_skewness(one.size) for one in each])[counted]
     correlations = np.eye(len(errors))
     if paired:  # the skewnesses of two normal samples are correlated as the cube of their values' correlation
         correlations = np.atleast_2d(np.corrcoef(np.array(samples)[counted])) ** 3
-    error = math.sqrt(max(errors @ correlations @ errors, errors @ errors))
+    disagreements = weights * (skewnesses - skewness)
+    error = math.sqrt(max(errors @ correlations @ errors, errors @ errors, disagreements @ disagreements))
     return skewness * float(_belief(abs(skewness) / error, _SHARED_SKEWNESS))
 
 
@@ -202,30 +235,41 @@ def _share(own: Floats, other: Floats) -> Floats:
     return np.asarray(np.divide(own, total, out=np.full(total.shape, 0.5), where=total > 0))
 
 
-def _around_difference(differences: Moments, margins: Floats, shares: Floats, tail: float, skewness: float) -> Bounds:
-    """Like systems' tails cancel in a difference. A noisy system's tail against a quiet one does not."""
+def _around(means: Floats, margins: Floats, widening: Floats) -> Bounds:
+    below, above = widening
+    return Bounds(means, means - margins * (1 + below), means + margins * (1 + above))
+
+
+def _widening_of_difference(
+    differences: Moments, shares: Floats, share_noise: Flags | bool, tail: float
+) -> tuple[Floats, Floats]:
+    """For its own skewness. Like systems' tails cancel in a difference. A noisy one's against a quiet one does not."""
     start, end = _LOPSIDED
     lopsided = np.clip((np.maximum(shares, 1 - shares) - start) / (end - start), 0, 1)
-    below, above = _widening(differences, (_RAMP - special.ndtri(tail)) * (1 - lopsided))
-    shared = _extra_margin(abs(skewness) / math.sqrt(differences.size), differences.size)
-    upward = shares if skewness > 0 else 1 - shares  # the share of the system whose tail would raise the difference
-    below = np.maximum(below, shared * (1 - upward))
-    above = np.maximum(above, shared * upward)
-    means = differences.means
-    return Bounds(means, means - margins * (1 + below), means + margins * (1 + above))
+    proof = np.where(share_noise, (_RAMP - special.ndtri(tail)) * (1 - lopsided), 0.0)
+    weight = np.where(share_noise, 1.0, lopsided)
+    below, above = _widening(differences, proof)
+    return weight * below, weight * above
+
+
+def _shared_widening(own: Moments, other: Moments, shares: Floats, shape: Shape) -> tuple[Floats, Floats]:
+    """For the tail that all the systems have. Each of the two moves the difference by its share of the variance."""
+    own_below, own_above = shape.widening(own)
+    other_below, other_above = shape.widening(other)
+    return shares * own_below + (1 - shares) * other_above, shares * own_above + (1 - shares) * other_below
 
 
 def _widening(own: Moments, proof: Floats | float) -> tuple[Floats, Floats]:
     """The fractions by which margins grow below and above, for a skewness beyond `proof` standard errors."""
     strength = np.abs(own.skewness)
-    extra = _extra_margin(strength, own.size)
+    extra = _extra_margin(strength, own.size, float(np.interp(own.size, _SIZES, _MOST_OWN_WIDENING)))
     extra = np.where(own.events > 0, np.minimum(extra, _MOST_WIDENING_OF_EVENTS), extra)
     extra *= _belief(strength / _chance_skewness(own.size), proof)
     return extra * (own.skewness < 0), extra * (own.skewness > 0)
 
 
-def _extra_margin(skewness: Floats | float, size: int) -> Floats:
-    return np.asarray(np.minimum(skewness * (_LONG_SAMPLE + _SHORT_SAMPLE / size), _MOST_WIDENING))
+def _extra_margin(skewness: Floats | float, size: int, most: float) -> Floats:
+    return np.asarray(np.minimum(skewness * (_LONG_SAMPLE + _SHORT_SAMPLE / size), most))
 
 
 def _belief(score: Floats | float, proof: Floats | float) -> Floats:

@@ -16,6 +16,7 @@ from rsbench.procedures.parts import rare_events
 from rsbench.procedures.parts.bounds import (
     Bounds,
     Moments,
+    Shape,
     bounds_on_each,
     by_count,
     difference_bounds,
@@ -93,7 +94,9 @@ class ReplicationComparisons(Comparisons):
         self._labelling = np.array([numbers.setdefault(key, len(numbers)) for key in keys])  # equal for equal labels
         pooled = leaders[:_MOST_POOLED]
         paired = len(set(self._labelling[pooled].tolist())) == 1
-        self.skewness = shared_skewness([self.values[system] for system in pooled.tolist()], paired)
+        samples = [self.values[system] for system in pooled.tolist()]
+        typical_variance = float(np.median([sample.var(ddof=1) for sample in samples]))
+        self.shape = Shape(shared_skewness(samples, paired), typical_variance)
 
     @cached_property
     def _events(self) -> Floats:
@@ -107,7 +110,7 @@ class ReplicationComparisons(Comparisons):
         return np.array([self.values[system] for system in systems.tolist()])
 
     def own(self, tail: float) -> Bounds:
-        return bounds_on_each(self.values, tail, anytime=False, events=self._events, skewness=self.skewness)
+        return bounds_on_each(self.values, tail, anytime=False, events=self._events, shape=self.shape)
 
     def against(self, other: int, systems: Ints, tail: float) -> Bounds:
         found = np.zeros((3, len(systems)))
@@ -124,7 +127,7 @@ class ReplicationComparisons(Comparisons):
                 continue
             rows, reference = self._rows(group)[:, pairs[0]], self.values[other][pairs[1]]
             event = np.maximum(least_event, self._events[group])
-            found[:, places] = difference_bounds(rows, reference, tail, event=event, skewness=self.skewness)
+            found[:, places] = difference_bounds(rows, reference, tail, event=event, shape=self.shape)
         if unpaired:
             found[:, unpaired] = self._unpaired(other, systems[unpaired], tail)
         return Bounds(*found)
@@ -134,7 +137,7 @@ class ReplicationComparisons(Comparisons):
         reference = Moments.of(self.values[other][None], self._events[other])
         for _, places in by_count(np.arange(len(systems)), self.counts[systems]):
             own = Moments.of(self._rows(systems[places]), self._events[systems[places]])
-            found[:, places] = unpaired_bounds(own, reference, tail, self.skewness)
+            found[:, places] = unpaired_bounds(own, reference, tail, self.shape)
         return found
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from rsbench.arrays import Flags, Floats, Ints
 from rsbench.procedures.base import Task
 from rsbench.procedures.parts import feasibility, rare_events
-from rsbench.procedures.parts.bounds import Bounds, bounds_on_each, by_count, difference_bounds, shared_skewness
+from rsbench.procedures.parts.bounds import Bounds, Shape, bounds_on_each, by_count, difference_bounds, shared_skewness
 from rsbench.procedures.parts.drawn import Drawn
 from rsbench.procedures.parts.feasibility import BROKEN, MET, UNDECIDED, LimitedMeasure
 
@@ -116,11 +116,11 @@ class Standings:
         """In groups: some of the rivals, their replications that pair with the other's, and how far behind they are."""
         data, tail = self.data, feasibility.tails(self.task)[0]
         reference = data.values[other]
-        skewness = shared_skewness([reference])
+        shape = Shape(shared_skewness([reference]))
         for count, systems in by_count(rivals, np.minimum(data.counts[rivals], len(reference))):
             rows = data.rows(systems, count)
             event = rare_events.event_sizes(np.maximum(data.ranges[systems], data.ranges[other]), data.ranges)
-            yield systems, rows, difference_bounds(rows, reference, tail, anytime=True, event=event, skewness=skewness)
+            yield systems, rows, difference_bounds(rows, reference, tail, anytime=True, event=event, shape=shape)
 
     def ranking(self, eligible: Flags) -> Ints:
         """The eligible rivals: those with the most replications first, and among them the nearest."""
