@@ -97,3 +97,22 @@ def test_nothing_depends_on_the_unit_or_the_origin(paired):
             assert np.sort(other.mean_intervals - origin) == pytest.approx(
                 np.sort(unit * plain.mean_intervals), 1e-6, 0
             )
+
+
+@pytest.mark.parametrize(("sign", "paired"), [(1, True), (-1, False)])
+def test_a_penalty_that_one_rival_paid_is_allowed_for_in_the_rivals_that_were_spared(sign, paired):
+    rng = np.random.default_rng(21)
+    records = rng.normal(size=(200, 6, 20)) + 40 * (rng.random((200, 6, 20)) < 0.06)
+    records[:, 0] = rng.normal(2.39, 0.5, (200, 20))  # the best, by a hair
+    kept = [judge(sign * record, sign=sign, paired=paired).could_be_best[0] for record in records]
+    spared = (records[:, 1:].max(axis=2) < 20).any(axis=1)
+    assert spared.mean() > 0.7
+    assert np.mean(kept) > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 200)
+
+
+def test_the_wild_results_of_a_far_worse_system_do_not_hold_up_the_choice_among_the_others():
+    rng = np.random.default_rng(22)
+    record = rng.normal([[0], [2], [2050]], size=(3, 20))
+    record[2, 7] += 5000
+    outcome = judge(record)
+    assert (outcome.status, outcome.best) == ("selected", 0)

@@ -44,6 +44,12 @@ class Bounds(NamedTuple):
     lower: Floats
     upper: Floats
 
+    def no_narrower_than(self, below: Floats, above: Floats) -> "Bounds":
+        """The bounds, moved out wherever their margins are less than these."""
+        return Bounds(
+            self.means, np.minimum(self.lower, self.means - below), np.maximum(self.upper, self.means + above)
+        )
+
 
 class Moments(NamedTuple):
     """For each row of `size` replications: their mean, their variance, and the skewness of the mean.

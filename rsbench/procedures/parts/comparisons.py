@@ -24,6 +24,7 @@ from rsbench.procedures.parts.bounds import (
     unpaired_bounds,
 )
 from rsbench.procedures.parts.evidence import Evidence, pairing
+from rsbench.procedures.parts.spared import Spared
 
 _MOST_POOLED = 20  # of the leading systems, whose skewness is taken for that of all
 
@@ -97,6 +98,7 @@ class ReplicationComparisons(Comparisons):
         samples = [self.values[system] for system in pooled.tolist()]
         typical_variance = float(np.median([sample.var(ddof=1) for sample in samples]))
         self.shape = Shape(shared_skewness(samples, paired), typical_variance)
+        self._spared = Spared(self.values)
 
     @cached_property
     def _events(self) -> Floats:
@@ -110,7 +112,8 @@ class ReplicationComparisons(Comparisons):
         return np.array([self.values[system] for system in systems.tolist()])
 
     def own(self, tail: float) -> Bounds:
-        return bounds_on_each(self.values, tail, anytime=False, events=self._events, shape=self.shape)
+        found = bounds_on_each(self.values, tail, anytime=False, events=self._events, shape=self.shape)
+        return found.no_narrower_than(*self._spared.margins(np.arange(len(self.values)), tail))
 
     def against(self, other: int, systems: Ints, tail: float) -> Bounds:
         found = np.zeros((3, len(systems)))
@@ -130,7 +133,9 @@ class ReplicationComparisons(Comparisons):
             found[:, places] = difference_bounds(rows, reference, tail, event=event, shape=self.shape)
         if unpaired:
             found[:, unpaired] = self._unpaired(other, systems[unpaired], tail)
-        return Bounds(*found)
+        own_below, own_above = self._spared.margins(systems, tail)
+        other_below, other_above = self._spared.margins(np.array([other]), tail)
+        return Bounds(*found).no_narrower_than(np.maximum(own_below, other_above), np.maximum(own_above, other_below))
 
     def _unpaired(self, other: int, systems: Ints, tail: float) -> Floats:
         found = np.zeros((3, len(systems)))
