@@ -168,6 +168,21 @@ class ReplicationSource(Source):
         if self.resources.store and result.measures:
             self.resources.store.keep(self, self.seed_of(number), result)
 
+    def piece(self, numbers: list[int], ahead: bool) -> Piece:
+        """The work of computing these replications. With `ahead`, some of those that follow are spare."""
+        after = numbers[-1] + 1
+        spare = range(after, after + min(2 * after, _MOST_SPARE)) if ahead else ()
+        seeds, spare_seeds = list(map(self.seed_of, numbers)), list(map(self.seed_of, spare))
+
+        def deliver(index: int, result: Result) -> bool:
+            if index >= len(numbers):
+                self.resources.trials[self.recipe, spare_seeds[index - len(numbers)]] = result
+                return True
+            self.accept(numbers[index], result)
+            return not self.results[numbers[index]].failure
+
+        return Piece(self.recipe, seeds, self.needed, spare_seeds, deliver)
+
     def value(self, number: int) -> float:
         measures = self.results[number].measures
         return measures[chosen_measure(measures, self.measure)]
@@ -234,22 +249,9 @@ def fetch(wanted: Iterable[tuple[ReplicationSource, int]], resources: Resources,
         wanted = [(source, number) for source, number in wanted if not source.is_known(number)]
     if not wanted:
         return
-    groups, pieces = _grouped(wanted, resources), []
+    groups = _grouped(wanted, resources)
     ahead = ahead and resources.runner.is_crowded(len({source for source, _ in groups}))
-    for source, numbers in groups:
-        spare = min(2 * numbers[-1] + 2, _MOST_SPARE) if ahead else 0
-        seeds = [source.seed_of(number) for number in [*numbers, *range(numbers[-1] + 1, numbers[-1] + 1 + spare)]]
-        pieces.append(Piece(source.recipe, seeds[: len(numbers)], source.needed, seeds[len(numbers) :]))
-
-    def deliver(place: int, index: int, result: Result) -> bool:
-        source, numbers = groups[place]
-        if index >= len(numbers):
-            resources.trials[source.recipe, pieces[place].spare[index - len(numbers)]] = result
-            return True
-        source.accept(numbers[index], result)
-        return not source.results[numbers[index]].failure
-
-    resources.runner.compute(pieces, deliver)
+    resources.runner.compute([source.piece(numbers, ahead) for source, numbers in groups])
 
 
 def _grouped(

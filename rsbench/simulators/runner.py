@@ -1,15 +1,16 @@
 """Where models are computed. Here is the plainest way: in this process, one call at a time."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from rsbench.simulators.recipes import Player, Recipe, Result, RunStart
 from rsbench.simulators.surroundings import States, generator_states, set_generators
 from rsbench.streams.sources import Source
 
 
-class Piece(NamedTuple):
-    """Some replications of one system.
+@dataclass(eq=False)
+class Piece:
+    """Some replications of one system, with the results that have come so far. A failure ends it.
 
     Attributes
     ----------
@@ -17,16 +18,30 @@ class Piece(NamedTuple):
         The measures that they must have, beside the one that is compared.
     spare : sequence of int
         Seeds that may be wanted next. A runner may compute those too, if that costs less than coming back for them.
+    deliver : callable
+        Is given the place of each result, and the result. False asks the runner to begin no more pieces.
     """
 
     recipe: Recipe
     seeds: Sequence[int]
     needed: Sequence[str] = ()
     spare: Sequence[int] = ()
+    deliver: Callable[[int, Result], bool] = lambda index, result: True
+    results: list[Result] = field(default_factory=list)
+    halts: bool = False
 
+    @property
+    def is_open(self) -> bool:
+        has_failed = self.results and self.results[-1].failure
+        return len(self.results) < len(self.seeds) and not has_failed
 
-# Takes the place of a piece among the others, that of a seed in it, and the result. False asks to begin no more.
-Deliver = Callable[[int, int, Result], bool]
+    @property
+    def next_seed(self) -> int:
+        return self.seeds[len(self.results)]
+
+    def take(self, result: Result) -> None:
+        self.halts |= not self.deliver(len(self.results), result)
+        self.results.append(result)
 
 
 class Runner:
@@ -53,23 +68,20 @@ class Runner:
             self._players[recipe] = Player(recipe)
         return self._players[recipe]
 
-    def compute(self, pieces: Sequence[Piece], deliver: Deliver) -> None:
-        for place, piece in enumerate(pieces):
-            player = self.player(piece.recipe)
-            for index, seed in enumerate(piece.seeds):
-                if not deliver(place, index, player.replicate(seed, piece.needed)):
+    def replicate(self, piece: Piece) -> Result:
+        """The piece's next result, computed in this process."""
+        return self.player(piece.recipe).replicate(piece.next_seed, piece.needed)
+
+    def compute(self, pieces: Sequence[Piece]) -> None:
+        for piece in pieces:
+            while piece.is_open:
+                piece.take(self.replicate(piece))
+                if piece.halts:
                     return
 
     def results(self, pieces: Sequence[Piece]) -> list[list[Result]]:
-        """The results of each piece. A failure may end its own piece, but no other."""
-        results: list[list[Result]] = [[] for _ in pieces]
-
-        def keep(place: int, index: int, result: Result) -> bool:
-            results[place].append(result)
-            return True
-
-        self.compute(pieces, keep)
-        return results
+        self.compute(pieces)
+        return [piece.results for piece in pieces]
 
     def run(self, recipe: Recipe, start: RunStart, warmup: int = 0, regenerates_at: float | None = None) -> Source:
         """A run of a function that yields observations."""

@@ -13,7 +13,7 @@ import psutil
 from rsbench.arrays import Floats
 from rsbench.errors import InputError, SimulatorError
 from rsbench.simulators.recipes import TIMED_OUT, Isolation, Recipe, Result, RunStart
-from rsbench.simulators.runner import Deliver, Piece
+from rsbench.simulators.runner import Piece
 from rsbench.simulators.user_files import InFile
 from rsbench.streams.sources import Source
 from rsbench.workers.host import Stretch
@@ -31,15 +31,12 @@ def _patience(timeout: float | None) -> float | None:
 
 @dataclass
 class _Job:
-    """The part of a piece that is still to do, from its seed at `index` on."""
+    """A piece, while it waits for a host or is with one."""
 
-    place: int
     piece: Piece
     level: Isolation
-    index: int = 0
     deadline: float | None = None
     loading: bool = False
-    failed: bool = False
     retried: bool = False
 
     def allow(self, seconds: float | None) -> None:
@@ -104,24 +101,12 @@ class Hosts:
         host.loaded.update(recipes)
 
     def compute(
-        self,
-        pieces: Sequence[Piece],
-        deliver: Deliver,
-        slots: int,
-        level_of: Callable[[Recipe], Isolation],
-        alone: bool = False,
+        self, pieces: Sequence[Piece], slots: int, level_of: Callable[[Recipe], Isolation], alone: bool = False
     ) -> None:
         """With `alone`, each piece gets a new process, which prints nothing."""
-        waiting = deque(_Job(place, piece, level_of(piece.recipe)) for place, piece in enumerate(pieces))
+        waiting = deque(_Job(piece, level_of(piece.recipe)) for piece in pieces)
         busy: dict[Host, _Job] = {}
         stopped = False
-
-        def hand_over(job: _Job, result: Result) -> None:
-            nonlocal stopped
-            stopped |= not deliver(job.place, job.index, result)
-            job.index += 1
-            job.failed = bool(result.failure)
-
         try:
             while busy or (waiting and not stopped):
                 while waiting and not stopped and len(busy) < slots:
@@ -131,23 +116,18 @@ class Hosts:
                     is_overdue = job.deadline is not None and time.monotonic() > job.deadline
                     if ready and host not in ready and not is_overdue:  # type: ignore[comparison-overlap]
                         continue
-                    try:
-                        host.listen(host in ready, job.deadline)  # type: ignore[comparison-overlap]
-                        if not self._take_messages(host, job, hand_over):
-                            continue
-                        self._release(host, job, alone)
-                    except Lost as loss:
-                        self._after_loss(job, loss, hand_over)
-                    del busy[host]
-                    if job.index < len(job.piece.seeds) and not job.failed:
-                        waiting.appendleft(job)
+                    if self._has_finished(host, job, host in ready, alone):  # type: ignore[comparison-overlap]
+                        del busy[host]
+                        if job.piece.is_open:
+                            waiting.appendleft(job)
+                    stopped |= job.piece.halts
         finally:
             for host in busy:
                 host.kill()
 
     def _begin(self, waiting: deque[_Job], busy: dict[Host, _Job], slots: int, alone: bool) -> None:
         job = waiting.popleft()
-        recipe, seeds = job.piece.recipe, job.piece.seeds[job.index :]
+        recipe, seeds = job.piece.recipe, job.piece.seeds[len(job.piece.results) :]
         host, afresh = (self.start(recipe), False) if alone else self._host_for(job, waiting, slots)
         busy[host] = job
         job.loading = afresh or recipe not in host.loaded
@@ -159,29 +139,35 @@ class Hosts:
         else:
             host.send("replicate", self.number(recipe), seeds, job.piece.needed, job.piece.spare)
 
-    def _take_messages(self, host: Host, job: _Job, hand_over: Callable[[_Job, Result], None]) -> bool:
-        """True once the host has finished the job."""
+    def _has_finished(self, host: Host, job: _Job, is_ready: bool, alone: bool) -> bool:
+        """Take in the host's messages. True once it has done with the job, or is lost."""
+        try:
+            host.listen(is_ready, job.deadline)
+        except Lost as loss:
+            self._after_loss(job, loss)
+            return True
         while host.channel.messages:
             kind, *contents = host.receive()
             if kind == "done":
+                self._release(host, job, alone)
                 return True
             job.loading = False
             if kind == "result":
                 self.note(job.piece.recipe, contents[1])
-                hand_over(job, Result(*contents[0]))
+                job.piece.take(Result(*contents[0]))
             job.allow(_patience(job.piece.recipe.timeout))
         return False
 
-    def _after_loss(self, job: _Job, loss: Lost, hand_over: Callable[[_Job, Result], None]) -> None:
-        if job.index >= len(job.piece.seeds) or job.failed:  # at a spare seed, which may never be wanted
+    def _after_loss(self, job: _Job, loss: Lost) -> None:
+        if not job.piece.is_open:  # at a spare seed, which may never be wanted
             return
         if loss.was_killed and not job.retried:
             job.retried = True
             self._warn("a worker process died, perhaps killed for lack of memory, so its work is started again")
         elif job.loading:
-            hand_over(job, Result({}, f"while its model was loaded, {loss}", form="lost"))
+            job.piece.take(Result({}, f"while its model was loaded, {loss}", form="lost"))
         else:
-            hand_over(job, Result({}, TIMED_OUT if loss.status is None else str(loss), form="lost"))
+            job.piece.take(Result({}, TIMED_OUT if loss.status is None else str(loss), form="lost"))
 
     def _owner(self, job: _Job) -> object:
         """Whom a host serves once it has done this job."""

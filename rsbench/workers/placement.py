@@ -7,19 +7,18 @@ a replay shows that to be unsafe. Any other function gets a host for each system
 import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 from rsbench.simulators.private_folder import is_within
 from rsbench.simulators.programs import Command
 from rsbench.simulators.recipes import InMemory, Isolation, Recipe, Result, RunStart
-from rsbench.simulators.runner import Deliver, Piece, Runner
+from rsbench.simulators.runner import Piece, Runner
 from rsbench.streams.sources import Source
 from rsbench.workers.hosts import HostedRun, Hosts
 from rsbench.workers.ledger import Ledger, ScratchSearch, folder_of
 from rsbench.workers.rehearsal import Verdict, rehearse
-from rsbench.workers.watching import Touched, watcher
+from rsbench.workers.watching import watcher
 
 if TYPE_CHECKING:
     from rsbench.workers.pool import Pool
@@ -52,12 +51,11 @@ class Placement(Runner):
         self.was_shared = self.watches_here = self.crashed = False
         self.own_files: set[str] = set()
         self.ledger = Ledger()
-        self.hosts = Hosts(warn, self._note, jobs)
+        self.hosts = Hosts(warn, self.ledger.note, jobs)
         self.hosts.origins.trusts_snapshot = not self.is_parallel
         self._has_met = False
         self._searches: dict[str | None, ScratchSearch] = {}
         self._private: dict[Recipe, Recipe] = {}  # a program, and the same with its scratch files to itself
-        self._originals: dict[Recipe, Recipe] = {}
         self._remote = None
         if cluster:
             from rsbench.workers.remote import Remote
@@ -128,75 +126,51 @@ class Placement(Runner):
         if self._remote:
             self._remote.start_again()
 
-    def _note(self, recipe: Recipe, touched: Touched | None) -> None:
-        self.ledger.note(self._originals.get(recipe, recipe), touched)
-
-    def compute(self, pieces: Sequence[Piece], deliver: Deliver) -> None:
-        if not self._has_met:
-            self.meet([piece.recipe for piece in pieces])
+    def compute(self, pieces: Sequence[Piece]) -> None:
+        self.meet([piece.recipe for piece in pieces])
         for piece in pieces:
             self.ledger.declare(piece.recipe)
-        skipped = [0] * len(pieces)  # how many seeds of each piece are done
-        for place, piece in enumerate(pieces if self.is_parallel else ()):
-            while skipped[place] < len(piece.seeds) and self._is_untried(piece.recipe):
-                result = self._try_alone(piece._replace(seeds=[piece.seeds[skipped[place]]], spare=()))
-                if not deliver(place, skipped[place], result):
+        for piece in pieces:
+            while self.is_parallel and piece.is_open and self._is_untried(piece.recipe):
+                piece.take(self._try_alone(piece))
+                if piece.halts:
                     return
-                skipped[place] += 1
-        places = [place for place, piece in enumerate(pieces) if skipped[place] < len(piece.seeds)]
-        here = {place: None for place in places if self.is_here(pieces[place].recipe)}
-        away = [place for place in places if place not in here]
-        for place in here:
-            if not self._compute_here(pieces[place], skipped[place], partial(deliver, place)):
-                return
-        if away:
-            rests = [self._rest_of(pieces[place], skipped[place]) for place in away]
-            self._compute_away(rests, lambda at, index, result: deliver(away[at], skipped[away[at]] + index, result))
+        super().compute([piece for piece in pieces if self.is_here(piece.recipe)])
+        away = [piece for piece in pieces if piece.is_open]
+        if away and not any(piece.halts for piece in pieces):
+            self._compute_away(away)
 
-    def _rest_of(self, piece: Piece, skipped: int) -> Piece:
-        return Piece(self._with_own_scratch(piece.recipe), piece.seeds[skipped:], piece.needed, piece.spare)
+    def replicate(self, piece: Piece) -> Result:
+        self.was_shared |= not piece.recipe.is_program
+        watches = self.watches_here and not piece.recipe.is_program
+        if watches:
+            watcher.begin(this_thread_only=True)
+        try:
+            return super().replicate(piece)
+        finally:
+            self.ledger.note(piece.recipe, watcher.end() if watches else None)
 
-    def _compute_here(self, piece: Piece, first: int, deliver: Callable[[int, Result], bool]) -> bool:
-        recipe = piece.recipe
-        player, watches = self.player(recipe), self.watches_here and not recipe.is_program
-        self.was_shared |= not recipe.is_program
-        for index in range(first, len(piece.seeds)):
-            if watches:
-                watcher.begin(this_thread_only=True)
-            try:
-                result = player.replicate(piece.seeds[index], piece.needed)
-            finally:
-                self.ledger.note(recipe, watcher.end() if watches else None)
-            if not deliver(index, result):
-                return False
-        return True
-
-    def _compute_away(self, pieces: Sequence[Piece], deliver: Deliver) -> None:
-        self.was_shared |= any(piece.recipe.isolation == "shared" == self.level for piece in pieces)
+    def _compute_away(self, pieces: Sequence[Piece]) -> None:
+        for piece in pieces:
+            self.was_shared |= piece.recipe.isolation == "shared" == self.level
+            piece.recipe = self._with_own_scratch(piece.recipe)
         if self._remote and self.is_remote:
-            self._remote.compute(pieces, deliver, self.level_of)
+            self._remote.compute(pieces, self.level_of)
         else:
-            self.hosts.compute(pieces, deliver, self.slots(), self.level_of)
+            self.hosts.compute(pieces, self.slots(), self.level_of)
 
     def _on_this_machine(self, piece: Piece) -> Result:
-        """One replication, while no other is computed on this machine."""
-        results: list[Result] = []
-
-        def keep(*done: object) -> bool:
-            assert isinstance(done[-1], Result)
-            results.append(done[-1])
-            return True
-
+        """The piece's next result, while no other is computed on this machine."""
         if piece.recipe.is_program or self.is_here(piece.recipe):
-            self._compute_here(piece, 0, keep)
-        else:
-            self.hosts.compute([piece], keep, 1, self.level_of)
-        return results[0]
+            return self.replicate(piece)
+        one = Piece(piece.recipe, [piece.next_seed], piece.needed)
+        self.hosts.compute([one], 1, self.level_of)
+        return one.results[0]
 
     def _is_untried(self, recipe: Recipe) -> bool:
         if recipe.folder not in self._searches:
             self._searches[recipe.folder] = ScratchSearch(folder_of(recipe), self.own_files)
-        return self.is_parallel and self._searches[recipe.folder].found is None
+        return self._searches[recipe.folder].found is None
 
     def _try_alone(self, piece: Piece) -> Result:
         """The first calls in a folder show whether calls may run at once."""
@@ -214,9 +188,8 @@ class Placement(Runner):
             return recipe
         if recipe not in self._private:
             code = replace(recipe.code, scratch=tuple(_names_of(search.found, recipe)))
-            private = self._private[recipe] = replace(recipe, code=code)
-            self._originals[private] = recipe
-            self.ledger.declare(private)
+            self._private[recipe] = replace(recipe, code=code)
+            self.ledger.declare(self._private[recipe])
         return self._private[recipe]
 
     def run(self, recipe: Recipe, start: RunStart, warmup: int = 0, regenerates_at: float | None = None) -> Source:
@@ -232,20 +205,14 @@ class Placement(Runner):
 
         Once each replication needs a process to itself it gets one here too, unless a seed is `repeating` on purpose.
         """
-        results: list[list[Result]] = [[] for _ in pieces]
-
-        def keep(place: int, index: int, result: Result) -> bool:
-            results[place].append(result)
-            return not result.failure
-
+        for piece in pieces:
+            piece.deliver = lambda index, result: not result.failure
         if all(piece.recipe.is_program for piece in pieces):
-            Runner.compute(self, pieces, keep)
+            super().compute(pieces)
         else:
             slots = 1 if self.ledger.launched or not self.is_parallel else self._jobs
-            self.hosts.compute(
-                pieces, keep, slots, lambda one: "system" if repeating else self.level_of(one), alone=True
-            )
-        return results
+            self.hosts.compute(pieces, slots, lambda one: "system" if repeating else self.level_of(one), alone=True)
+        return [piece.results for piece in pieces]
 
     def rest(self) -> None:
         super().rest()

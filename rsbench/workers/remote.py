@@ -14,7 +14,7 @@ import cloudpickle
 
 from rsbench.errors import RsbenchError
 from rsbench.simulators.recipes import InMemory, Isolation, Recipe, Result
-from rsbench.simulators.runner import Deliver, Piece
+from rsbench.simulators.runner import Piece
 from rsbench.simulators.user_files import UserFiles
 from rsbench.workers.hosts import Hosts
 from rsbench.workers.ledger import Ledger, folder_of, may_travel
@@ -35,31 +35,32 @@ class _Guest:
 
 
 def _replicate(
-    token: str, number: int, packed: bytes, files: UserFiles, piece: Piece, level: Isolation
+    token: str,
+    number: int,
+    packed: bytes,
+    files: UserFiles,
+    seeds: Sequence[int],
+    needed: Sequence[str],
+    level: Isolation,
 ) -> list[Result]:
     thread = threading.get_ident()
     if thread in _guests and _guests[thread].token != token:
         _guests.pop(thread).hosts.close()
     if thread not in _guests:
         _guests[thread] = _Guest(token)
-    guest, results = _guests[thread], []
+    guest = _guests[thread]
     if (number, files.digest) not in guest.recipes:
         guest.recipes[number, files.digest] = replace(pickle.loads(packed), folder=str(files.local_folder()))
-    piece = piece._replace(recipe=guest.recipes[number, files.digest])
+    piece = Piece(guest.recipes[number, files.digest], seeds, needed)
     guest.hosts.may_reload = level != "replication"
-
-    def keep(place: int, index: int, result: Result) -> bool:
-        results.append(result)
-        return True
-
     guest.busy = True
     try:
-        guest.hosts.compute([piece], keep, 1, lambda recipe: level)
+        guest.hosts.compute([piece], 1, lambda recipe: level)
     except RsbenchError as error:
-        results.append(Result({}, str(error)))
+        piece.take(Result({}, str(error)))
     finally:
         guest.busy = False
-    return results
+    return piece.results[: len(seeds)]
 
 
 def _dismiss(token: str) -> None:
@@ -105,26 +106,21 @@ class Remote:
                     self._packed[recipe] = len(self._packed), cloudpickle.dumps(recipe)
             except Exception as error:
                 raise RsbenchError(f"system '{recipe.name}' cannot be sent to the cluster: {error}") from None
-        bare = Piece(None, piece.seeds, piece.needed)  # type: ignore[arg-type]
-        return partial(_replicate, self._token, *self._packed[recipe], files, bare, level), files
+        seeds = piece.seeds[len(piece.results) :]
+        return partial(_replicate, self._token, *self._packed[recipe], files, seeds, piece.needed, level), files
 
-    def compute(self, pieces: Sequence[Piece], deliver: Deliver, level_of: Callable[[Recipe], Isolation]) -> None:
-        done = dict.fromkeys(range(len(pieces)), 0)  # for each piece that is unfinished, how many of its seeds
-        while done:
-            places = list(done)
-            rests = [pieces[place]._replace(seeds=pieces[place].seeds[done[place] :]) for place in places]
-            works, sent = zip(*(self._work(rest, level_of(rest.recipe)) for rest in rests), strict=True)
-            with contextlib.closing(self._pool.compute(works, partial(_describe, rests))) as computed:
+    def compute(self, pieces: Sequence[Piece], level_of: Callable[[Recipe], Isolation]) -> None:
+        while pieces := [piece for piece in pieces if piece.is_open]:
+            works, sent = zip(*(self._work(piece, level_of(piece.recipe)) for piece in pieces), strict=True)
+            with contextlib.closing(self._pool.compute(works, partial(_describe, pieces))) as computed:
                 for position, results in computed:
-                    place, rest = places[position], rests[position]
-                    for seed, result in zip(rest.seeds, results, strict=False):
+                    piece = pieces[position]
+                    for result in results:
                         if result.failure and result.form != "lost":
-                            result = self._second_opinion(rest._replace(seeds=[seed]), result, sent[position])
-                        if not deliver(place, done[place], result):
+                            result = self._second_opinion(piece, result, sent[position])
+                        piece.take(result)
+                        if piece.halts:
                             return
-                        done[place] += 1
-                    if done[place] == len(pieces[place].seeds):
-                        del done[place]
 
     def _second_opinion(self, piece: Piece, theirs: Result, sent: UserFiles) -> Result:
         ours = self._compute_here(piece)
@@ -138,4 +134,4 @@ class Remote:
 
 
 def _describe(pieces: Sequence[Piece], position: int) -> str:
-    return f"system '{pieces[position].recipe.name}', from seed {pieces[position].seeds[0]} on"
+    return f"system '{pieces[position].recipe.name}', from seed {pieces[position].next_seed} on"

@@ -211,10 +211,10 @@ def test_an_experiment_scores_replication_models_under_constraints():
 def test_each_look_goes_to_the_workers_as_one_batch(monkeypatch):
     batches, compute = [], Hosts.compute
 
-    def noted(self, pieces, deliver, slots, *more, **options):
+    def noted(self, pieces, slots, *more, **options):
         if slots > 1 and not options:
             batches.append({piece.recipe.name for piece in pieces})
-        return compute(self, pieces, deliver, slots, *more, **options)
+        return compute(self, pieces, slots, *more, **options)
 
     monkeypatch.setattr(Hosts, "compute", noted)
     select([model(0), model(0.01), model(0.02)], crn=False, budget=60, jobs=2)
