@@ -19,7 +19,7 @@ from rsbench.populations.systems import DrawnSystem, drawn_opener
 from rsbench.procedures.base import Outcome, Procedure, in_users_sign
 from rsbench.procedures.defaults.search import Search
 from rsbench.sampling.seeds import Seed, key_of
-from rsbench.simulators.generators import describe_exception
+from rsbench.simulators.calls import describe_exception
 from rsbench.streams.base import Streams
 from rsbench.streams.samples import Sample
 from rsbench.streams.sources import SourceStreams

@@ -21,7 +21,7 @@ from rsbench.selection import kinds, models, recorded
 from rsbench.selection.pace import warning_if_slow
 from rsbench.selection.plan import Plan
 from rsbench.selection.replay import Standing
-from rsbench.simulators.generators import describe_exception
+from rsbench.simulators.calls import describe_exception
 from rsbench.simulators.measures import chosen_measure
 from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
 from rsbench.streams.base import OutOfData, Streams

@@ -7,11 +7,12 @@ import shutil
 import signal
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar
 
 _POSIX = os.name == "posix"
+_Opened = TypeVar("_Opened")
 
 
 def find_program(name: str, folder: Path) -> str | None:
@@ -28,12 +29,7 @@ class Child:
 
     def __init__(self, command: Sequence[str], folder: Path, output: IO[bytes] | None = None) -> None:
         self._output = output
-        try:
-            self._start(command, folder)
-        except OSError as error:
-            if error.errno != errno.EMFILE or not allow_more_files():
-                raise
-            self._start(command, folder)
+        with_enough_files(lambda: self._start(command, folder))
 
     def _start(self, command: Sequence[str], folder: Path) -> None:
         descriptor, name = tempfile.mkstemp(prefix="rsbench-", suffix=".err")
@@ -95,18 +91,20 @@ def kill_family(pid: int) -> None:
                 one.kill()
 
 
-def allow_more_files() -> bool:
-    """Raise the limit on open files as far as the system lets a process do by itself."""
-    if not _POSIX:
-        return False
+def with_enough_files(opener: Callable[[], _Opened]) -> _Opened:
+    """Call it. If too many files are open, raise the limit as far as a process may by itself, and call it again."""
+    try:
+        return opener()
+    except OSError as error:
+        if error.errno != errno.EMFILE or not _POSIX:
+            raise
     import resource
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     wanted = 2 * soft if hard == resource.RLIM_INFINITY else min(2 * soft, hard)
     with contextlib.suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
-        return wanted > soft
-    return False
+    return opener()
 
 
 def why_not_run(program: str, error: OSError) -> str:

@@ -25,8 +25,6 @@ from rsbench.simulators.surroundings import Surroundings
 from rsbench.simulators.watchdog import Silence, Watch
 from rsbench.streams.sources import Source
 
-__all__ = ["GeneratorSource", "describe_exception"]
-
 Simulator = Callable[[np.random.Generator], Iterable[Any]]
 
 

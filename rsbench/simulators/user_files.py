@@ -101,13 +101,8 @@ class UserFiles:
         location, name = split_reference(reference)
         path = _name_from(self.folder, self.folder / location) if location.endswith(".py") else location
         modules = tuple(one for one in self.contents if one.endswith(".py"))
-        return InFile(
-            path,
-            name,
-            self.contents.get(path) or self.contents.get(Path(location).as_posix(), b""),
-            modules,
-            self.digest,
-        )
+        source = self.contents.get(path) or self.contents.get(Path(location).as_posix(), b"")
+        return InFile(path, name, source, modules, self.digest)
 
     def load(self, reference: str) -> Any:
         """The object that a reference names. This runs the user's code."""

@@ -12,7 +12,7 @@ from typing import Any
 from rsbench import limits
 from rsbench.inputs.ranges import position_of, read_values
 from rsbench.inputs.sections import Section
-from rsbench.simulators.generators import describe_exception
+from rsbench.simulators.calls import describe_exception
 from rsbench.simulators.user_files import UserFiles, attribute_of, files_of
 from rsbench.systems.entries import IN_MEMORY
 from rsbench.systems.settings import split_command

@@ -175,20 +175,20 @@ class _Server:
         self.channel.send("prepared", forking.belongings() == before)
 
     def fork(self) -> None:
-        """The new host's channel comes with the job."""
+        """The new host's channel comes with the job. The first that it sends there is its process id."""
         assert self.channel.descriptors
         descriptor = self.channel.descriptors.popleft()
         self._reap()
 
         def serve() -> None:
             self.channel, self._children = Channel(socket.socket(fileno=descriptor)), {}
+            with contextlib.suppress(ConnectionError):
+                self.channel.send(os.getpid())
             self.serve()
             _finish_fork()
 
-        pid = forking.fork(serve)
+        self._children[forking.fork(serve)] = None
         os.close(descriptor)
-        self._children[pid] = None
-        self.channel.send("forked", pid)
 
     def _reap(self) -> None:
         with contextlib.suppress(ChildProcessError):

@@ -17,6 +17,7 @@ from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from rsbench.errors import InputError
 from rsbench.fingerprint import code_fingerprint
+from rsbench.simulators.children import kill_family
 from rsbench.workers.tasks import Computed, Work, WorkerLost, perform
 
 
@@ -67,10 +68,7 @@ def _follow_parent(parent: int) -> None:
     def follow() -> None:
         while os.getppid() == first_parent and psutil.pid_exists(parent):
             time.sleep(0.2)
-        for child in psutil.Process().children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                child.kill()
-        os._exit(1)
+        kill_family(os.getpid())
 
     first_parent = os.getppid()
     signal.signal(signal.SIGINT, lambda *_: None)

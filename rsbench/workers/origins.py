@@ -1,7 +1,6 @@
 """Starting hosts, and ending them. A host comes from a new interpreter, or is forked from a template."""
 
 import contextlib
-import errno
 import io
 import os
 import pickle
@@ -18,7 +17,7 @@ from typing import Any
 import cloudpickle
 
 from rsbench.errors import InputError, RsbenchError
-from rsbench.simulators.children import allow_more_files, kill_family
+from rsbench.simulators.children import kill_family, with_enough_files
 from rsbench.simulators.identity import is_users_own
 from rsbench.simulators.recipes import InMemory, Recipe
 from rsbench.simulators.user_files import InFile
@@ -110,13 +109,13 @@ class Host:
         self.channel.close()
 
 
-def _pair() -> tuple[socket.socket, socket.socket]:
+def _pair() -> tuple[Channel, socket.socket]:
+    """Our end of a channel, and the host's."""
     try:
-        return socket.socketpair()
+        ours, theirs = with_enough_files(socket.socketpair)
     except OSError as error:
-        if error.errno != errno.EMFILE or not allow_more_files():
-            raise RsbenchError(f"cannot start a process for a model: {error.strerror}") from None
-        return socket.socketpair()
+        raise RsbenchError(f"cannot start a process for a model: {error.strerror}") from None
+    return Channel(ours), theirs
 
 
 @contextlib.contextmanager
@@ -159,7 +158,7 @@ class Origin:
             else:
                 process = launch(stdout=subprocess.DEVNULL, pass_fds=[theirs.fileno()], start_new_session=True)
         self._processes.append(process)
-        return Host(Channel(ours), process.pid, process.poll, self)
+        return Host(ours, process.pid, process.poll, self)
 
     def pack(self, recipes: Mapping[int, Recipe]) -> Parcel:
         """PicklingError says why they cannot be sent."""
@@ -206,7 +205,6 @@ class Template(Origin):
         super().__init__(variables)
         self._forks = 0
         self._ordered: Channel | None = None  # to a host that has been asked for, and not yet handed out
-        self._answers: dict[str, Any] = {}
 
     def prepare(self, recipe: Recipe, patience: float | None) -> bool:
         """False if the loaded model cannot be forked safely."""
@@ -223,7 +221,7 @@ class Template(Origin):
         """Once hosts are in demand, the next is forked while this one works."""
         try:
             channel = self._ordered or self._order()
-            self._ordered, pid = None, self._answer("forked")
+            self._ordered, pid = None, channel.receive()[0]
             self._forks += 1
             if self._forks > _FEW_FORKS:
                 self._ordered = self._order()
@@ -232,21 +230,15 @@ class Template(Origin):
         return Host(channel, pid, partial(self._status, pid), self)
 
     def _order(self) -> Channel:
-        ours, theirs = _pair()
-        channel = Channel(ours)
+        channel, theirs = _pair()
         with theirs:
             self._template.channel.send("fork", descriptor=theirs.fileno())
         return channel
 
-    def _answer(self, kind: str) -> Any:
-        while kind not in self._answers:
-            self._answers.update([self._template.channel.receive()])
-        return self._answers.pop(kind)
-
     def _status(self, pid: int) -> int | None:
         with contextlib.suppress(OSError, EOFError):
             self._template.channel.send("status", pid)
-            status: int | None = self._answer("status")
+            status: int | None = self._template.channel.receive()[1]
             return status
         return None
 
@@ -273,8 +265,7 @@ class Snapshot(Template):
             function = recipe.code.function if isinstance(recipe.code, InMemory) else None
             values = [recipe, function, *recipe.args.values()]
             self._held |= {id(one): one for one in values if not isinstance(one, str | int | float | None)}
-        ours, theirs = _pair()
-        channel = Channel(ours)
+        channel, theirs = _pair()
         with theirs:
             self._pid = forking.fork(partial(serve_as_snapshot, theirs, self._held))
         self._template = Host(channel, self._pid, lambda: None, self)
