@@ -22,10 +22,10 @@ from rsbench.simulators.recipes import InMemory
 from rsbench.simulators.replications import ReplicationSource, Resources
 from rsbench.streams.sources import Source
 from rsbench.workers.comparing import agree
-from rsbench.workers.placement import Placement
+from rsbench.workers.placement import REPLAYED_IF_SHARED, Placement
 from rsbench.workers.rehearsal import evenly
 
-_OTHERS_FORKED, _OTHERS_SPAWNED = 10, 2  # systems replayed beside the leaders, where systems have shared a process
+_OTHERS_FORKED, _OTHERS_SPAWNED = REPLAYED_IF_SHARED - 2, 2  # systems replayed beside the leaders
 _REPEATS = 5  # calls with one seed, that show what a model carries from call to call
 _Outcome = TypeVar("_Outcome")
 

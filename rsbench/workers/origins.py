@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from multiprocessing.connection import wait
@@ -204,7 +205,7 @@ class Template(Origin):
     def __init__(self, variables: Mapping[str, str]) -> None:
         super().__init__(variables)
         self._forks = 0
-        self._ordered: Channel | None = None  # to a host that has been asked for, and not yet handed out
+        self._ordered: deque[Channel] = deque()  # to hosts that have been asked for, and not yet handed out
 
     def prepare(self, recipe: Recipe, patience: float | None) -> bool:
         """False if the loaded model cannot be forked safely."""
@@ -219,21 +220,23 @@ class Template(Origin):
 
     def start(self) -> Host:
         """Once hosts are in demand, the next is forked while this one works."""
+        self._forks += 1
+        self.order(2 if self._forks > _FEW_FORKS else 1)
+        channel = self._ordered.popleft()
         try:
-            channel = self._ordered or self._order()
-            self._ordered, pid = None, channel.receive()[0]
-            self._forks += 1
-            if self._forks > _FEW_FORKS:
-                self._ordered = self._order()
-        except (OSError, EOFError):
+            (pid,) = channel.receive()
+        except EOFError:
+            channel.close()
             raise RsbenchError("the process that starts the models has died; what had finished is kept") from None
         return Host(channel, pid, partial(self._status, pid), self)
 
-    def _order(self) -> Channel:
-        channel, theirs = _pair()
-        with theirs:
-            self._template.channel.send("fork", descriptor=theirs.fileno())
-        return channel
+    def order(self, count: int) -> None:
+        """Have so many hosts forked for later, without waiting for them."""
+        while len(self._ordered) < count:
+            channel, theirs = _pair()
+            self._ordered.append(channel)
+            with theirs, contextlib.suppress(OSError):  # if the template has died, the new channel says so
+                self._template.channel.send("fork", descriptor=theirs.fileno())
 
     def _status(self, pid: int) -> int | None:
         with contextlib.suppress(OSError, EOFError):
@@ -243,8 +246,8 @@ class Template(Origin):
         return None
 
     def _retire(self) -> None:
-        if self._ordered:
-            self._ordered.close()
+        for channel in self._ordered:
+            channel.close()
         if hasattr(self, "_template"):
             self._template.retire()
 

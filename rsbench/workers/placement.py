@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from rsbench.workers.pool import Pool
 
 _LEVELS: tuple[Isolation, ...] = get_args(Isolation)
+REPLAYED_IF_SHARED = 12  # systems, where they have shared a process and each replay is a fork
 
 
 class Placement(Runner):
@@ -136,6 +137,8 @@ class Placement(Runner):
                 if piece.halts:
                     return
         super().compute([piece for piece in pieces if self.is_here(piece.recipe)])
+        if snapshot := self.hosts.origins.snapshot:  # it forks the hosts of the replay while this process works
+            snapshot.order(min(len(self._players), REPLAYED_IF_SHARED))
         away = [piece for piece in pieces if piece.is_open]
         if away and not any(piece.halts for piece in pieces):
             self._compute_away(away)
