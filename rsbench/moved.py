@@ -47,6 +47,7 @@ MOVED: dict[str, list[str]] = {
     "records.units": ["records.record"],
     "simulators": [],
     "simulators.entries": ["systems.entries", "systems.grids"],
+    "simulators.replications": ["simulators.replicating"],
     "simulators.settings": ["systems.settings"],
     "simulators.system": ["systems.system"],
     "selection.plot": ["selection.views.plot"],

@@ -4,7 +4,7 @@ import numpy as np
 
 from rsbench import limits
 from rsbench.procedures.base import Task
-from rsbench.simulators.replications import ReplicationSource
+from rsbench.simulators.replicating import ReplicationSource
 from rsbench.streams.samples import Sample
 from rsbench.streams.sources import SourceStreams
 

@@ -17,7 +17,7 @@ from rsbench.errors import SimulatorError
 from rsbench.inputs.sections import Section
 from rsbench.simulators.measures import chosen_measure
 from rsbench.simulators.recipes import Recipe, Result, RunStart
-from rsbench.simulators.replications import Resources
+from rsbench.simulators.replicating import Resources
 from rsbench.simulators.runner import Piece
 from rsbench.simulators.user_files import UserFiles
 from rsbench.systems.entries import needs_a_trial

@@ -29,7 +29,7 @@ from rsbench.selection.run import Run, Watcher, carry_out, standing
 from rsbench.selection.searching import plan_of_search
 from rsbench.selection.ties import with_ties
 from rsbench.selection.views.report import python_call, report_path, write_report
-from rsbench.simulators.replications import Resources
+from rsbench.simulators.replicating import Resources
 
 
 def select(

@@ -13,7 +13,7 @@ from rsbench.selection import models
 from rsbench.selection.kinds import label
 from rsbench.selection.plan import Plan
 from rsbench.selection.replay import Standing, proven
-from rsbench.simulators.replications import ReplicationStreams, Resources
+from rsbench.simulators.replicating import ReplicationStreams, Resources
 from rsbench.streams.base import Streams
 from rsbench.systems.entries import needs_a_trial
 from rsbench.systems.system import PythonSimulator, Simulator, System, stream_opener

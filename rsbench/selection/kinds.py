@@ -6,7 +6,7 @@ from typing import Any
 
 from rsbench.sampling.seeds import Seed, key_of, label_of
 from rsbench.simulators.recipes import Result
-from rsbench.simulators.replications import Resources
+from rsbench.simulators.replicating import Resources
 from rsbench.simulators.runner import Piece
 from rsbench.systems.entries import needs_a_trial
 from rsbench.systems.system import Function, PythonModel, PythonSimulator, Simulator, System

@@ -8,7 +8,7 @@ import numpy as np
 
 from rsbench.doubts.model_facts import MOST_DOUBTED, ModelFacts
 from rsbench.simulators.measures import LEFT_OUT
-from rsbench.simulators.replications import ReplicationSource
+from rsbench.simulators.replicating import ReplicationSource
 from rsbench.streams.sources import Source
 from rsbench.systems.system import Simulator
 

@@ -21,7 +21,7 @@ from rsbench.selection.kinds import label
 from rsbench.selection.plan import Plan
 from rsbench.selection.reuse import Reuse
 from rsbench.simulators.measures import Measures, chosen_measure
-from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
+from rsbench.simulators.replicating import ReplicationSource, ReplicationStreams, Resources
 from rsbench.simulators.runner import Piece, Runner
 from rsbench.stats.diagnostics import batch_means
 from rsbench.systems.system import Simulator

@@ -25,7 +25,7 @@ from rsbench.selection.goals import require_recorded_goals
 from rsbench.selection.kinds import skipping_missing, with_kinds_known
 from rsbench.selection.recorded import samples_of, with_common_statistic
 from rsbench.selection.request import Request, SelectSettings
-from rsbench.simulators.replications import Resources
+from rsbench.simulators.replicating import Resources
 from rsbench.stats.constants import require_confidence
 from rsbench.streams.samples import Sample
 from rsbench.systems.system import Recorded, System

@@ -11,7 +11,7 @@ from rsbench.selection.estimating import estimates_for, measure_of
 from rsbench.selection.plan import Plan
 from rsbench.selection.run import Run, finished_run
 from rsbench.simulators.measures import UNNAMED
-from rsbench.simulators.replications import ReplicationSource
+from rsbench.simulators.replicating import ReplicationSource
 from rsbench.streams.sources import SourceStreams
 
 _MOST_REPLICATIONS, _MOST_OBSERVATIONS = 100_000, 100_000_000  # of the choice, where no budget is given

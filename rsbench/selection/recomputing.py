@@ -11,7 +11,7 @@ import numpy as np
 from rsbench.doubts.model_facts import Difference
 from rsbench.errors import InputError
 from rsbench.simulators.recipes import Recipe, Result, RunStart
-from rsbench.simulators.replications import ReplicationSource, Resources
+from rsbench.simulators.replicating import ReplicationSource, Resources
 from rsbench.simulators.runner import Piece, Runner
 from rsbench.streams.sources import Source
 from rsbench.systems.system import Program

@@ -19,7 +19,7 @@ from rsbench.selection import model_output
 from rsbench.selection.recomputing import NoCopy, Recomputer, numbers_to_replay
 from rsbench.selection.reuse import Reuse
 from rsbench.simulators.recipes import InMemory
-from rsbench.simulators.replications import ReplicationSource, Resources
+from rsbench.simulators.replicating import ReplicationSource, Resources
 from rsbench.streams.sources import Source
 from rsbench.workers.comparing import agree
 from rsbench.workers.placement import REPLAYED_IF_SHARED, Placement

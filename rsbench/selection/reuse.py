@@ -22,7 +22,7 @@ from rsbench.sampling.seeds import digest
 from rsbench.selection.journal import JOURNAL, NOTE, TABLE, Journal
 from rsbench.selection.model_keys import ModelKeys
 from rsbench.simulators.recipes import Isolation, Recipe, Result
-from rsbench.simulators.replications import ReplicationSource
+from rsbench.simulators.replicating import ReplicationSource
 from rsbench.simulators.runner import Piece
 from rsbench.systems.system import Simulator
 from rsbench.workers.comparing import agree, spread_of

@@ -23,7 +23,7 @@ from rsbench.selection.plan import Plan
 from rsbench.selection.replay import Standing
 from rsbench.simulators.calls import describe_exception
 from rsbench.simulators.measures import chosen_measure
-from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
+from rsbench.simulators.replicating import ReplicationSource, ReplicationStreams, Resources
 from rsbench.streams.base import OutOfData, Streams
 from rsbench.streams.samples import Sample
 from rsbench.streams.sources import Source, SourceStreams

@@ -13,7 +13,7 @@ from rsbench.selection.plan import Choice, Plan, named_procedure, plan_for
 from rsbench.selection.request import Request, SelectSettings
 from rsbench.selection.run import Watcher
 from rsbench.selection.spaces import Spaces, has_grid_of_models
-from rsbench.simulators.replications import Resources
+from rsbench.simulators.replicating import Resources
 from rsbench.systems.system import Simulator, System
 
 

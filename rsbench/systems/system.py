@@ -18,7 +18,7 @@ from rsbench.simulators.calls import SEED, Call
 from rsbench.simulators.identity import as_json, object_digest
 from rsbench.simulators.programs import Command, ProgramSource
 from rsbench.simulators.recipes import Code, InMemory, Player, Recipe, RunStart
-from rsbench.simulators.replications import ReplicationSource, ReplicationStreams, Resources
+from rsbench.simulators.replicating import ReplicationSource, ReplicationStreams, Resources
 from rsbench.simulators.user_files import UserFiles, files_of, installed_digest
 from rsbench.streams.base import Streams
 from rsbench.streams.sources import RecordedSource, Source, SourceStreams
