@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -17,6 +17,7 @@ from rsbench.simulators.surroundings import Surroundings
 from rsbench.simulators.watchdog import Silence, Watch
 
 Isolation = Literal["shared", "system", "replication"]  # what gets a process to itself
+Caller = Callable[[int], tuple[Any, bool]]  # from a seed to what came back, and whether the seed controlled it
 TIMED_OUT = "it gave no result within its `timeout`"
 
 
@@ -101,6 +102,23 @@ class RunStart(NamedTuple):
     seed: int
 
 
+def attempt_with(call: Caller, seed: int, read: Callable[[Any], Result]) -> Result:
+    """One call. `read` makes a result of what it returns, and whatever it raises becomes a failure."""
+    started, process = time.monotonic(), os.getpid()
+    try:
+        returned, seeded = call(seed)
+        result = read(returned)
+    except Silence:
+        return Result({}, TIMED_OUT, form="lost")
+    except SimulatorError as error:
+        return Result({}, str(error))
+    except (Exception, SystemExit) as error:
+        end_if_forked(process, error)
+        return Result({}, f"it raised {describe_exception(error)}", cause=error)
+    end_if_forked(process)
+    return result._replace(seconds=time.monotonic() - started, seeded=seeded)
+
+
 class Player:
     """A recipe that has been loaded in this process."""
 
@@ -113,27 +131,21 @@ class Player:
         except InputError as error:
             raise InputError(f"{recipe.place}{error}") from error.__cause__
 
-    def replicate(self, seed: int, needed: Sequence[str] = ()) -> Result:
-        """One call. `needed` are the measures to look for beside the recipe's own."""
-        started, process = time.monotonic(), os.getpid()
+    def caller(self, seed: int) -> tuple[Any, bool]:
         folder = None if self.recipe.is_program else self.recipe.folder
         around = Surroundings(folder, seed, watched=not (self._seeded or self.call.takes_seed))
-        try:
-            with around, Watch(self.recipe.timeout):
-                returned, took_seed = self.call.replicate(seed)
-            result = self._read(returned, needed)
-        except Silence:
-            return Result({}, TIMED_OUT, form="lost")
-        except SimulatorError as error:
-            return Result({}, str(error))
-        except (Exception, SystemExit) as error:
-            end_if_forked(process, error)
-            return Result({}, f"it raised {describe_exception(error)}{self.call.advice_on(error)}", cause=error)
-        end_if_forked(process)
+        with around, Watch(self.recipe.timeout):
+            returned, took_seed = self.call.replicate(seed)
         self._seeded |= took_seed or around.draws_globally
+        return returned, self._seeded and self.recipe.repeatable
+
+    def replicate(self, seed: int, needed: Sequence[str] = ()) -> Result:
+        """One call. `needed` are the measures to look for beside the recipe's own."""
+        result = attempt_with(self.caller, seed, lambda returned: self._read(returned, needed))
+        if result.cause:
+            return result._replace(failure=result.failure + self.call.advice_on(result.cause))
         self._turns += 1
-        seeded = self._seeded and self.recipe.repeatable
-        return result._replace(seconds=time.monotonic() - started, seeded=seeded, turn=self._turns - 1)
+        return result._replace(turn=self._turns - 1)
 
     def _read(self, returned: Any, needed: Sequence[str]) -> Result:
         recipe = self.recipe

@@ -183,6 +183,9 @@ class ReplicationSource(Source):
 
         return Piece(self.recipe, seeds, self.needed, spare_seeds, deliver)
 
+    def compute_here(self, number: int) -> None:
+        self.accept(number, self.resources.runner.replicate(self.piece([number], ahead=False)))
+
     def value(self, number: int) -> float:
         measures = self.results[number].measures
         return measures[chosen_measure(measures, self.measure)]

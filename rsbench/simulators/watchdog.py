@@ -99,20 +99,3 @@ class _Monitor:
 
 
 _monitor = _Monitor()
-
-
-def watch(work: Callable[[], None], progress: Callable[[], int], timeout: float) -> None:
-    """Do `work`, raising Silence if `progress()` stays the same for `timeout` seconds."""
-
-    class Polling(Watch):
-        seen = progress()
-
-        @property
-        def overdue(self) -> bool:
-            if self.seen != (now := progress()):
-                self.seen = now
-                self.beat()
-            return super().overdue
-
-    with Polling(timeout):
-        work()

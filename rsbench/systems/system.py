@@ -13,11 +13,11 @@ from rsbench.arrays import Floats
 from rsbench.processes.models import Process
 from rsbench.processes.streams import ProcessSource, ProcessStreams
 from rsbench.records.record import Record
-from rsbench.sampling.seeds import Seed
+from rsbench.sampling.seeds import Seed, digest
 from rsbench.simulators.calls import SEED, Call
 from rsbench.simulators.identity import as_json, object_digest
 from rsbench.simulators.programs import Command, ProgramSource
-from rsbench.simulators.recipes import Code, InMemory, Player, Recipe, RunStart
+from rsbench.simulators.recipes import Caller, Code, InMemory, Player, Recipe, RunStart
 from rsbench.simulators.replicating import ReplicationSource, ReplicationStreams, Resources
 from rsbench.simulators.user_files import UserFiles, files_of, installed_digest
 from rsbench.streams.base import Streams
@@ -159,6 +159,17 @@ class Simulator(UserSystem):
             **settings | more,
         )
 
+    def model_key(self) -> str:
+        """Changes with its parameters and its code."""
+        return digest(self.identity(), self.fingerprint()).hex()[:16]
+
+    def caller(self, shared: object = None) -> Caller:
+        """The model, loaded in this process. `shared` is not used."""
+        return Player(self.recipe(in_place=False)).caller
+
+    def run_opener(self) -> Opener:
+        return self.open_run
+
     def open_run(self, label: int, seed: Seed, resources: Resources) -> Source:
         start = RunStart(seed.generator(np.uint64(label)), seed.of_replication(label, 0))
         return resources.runner.run(resources.recipe(self), start, self.settings.warmup, self.settings.regenerates_at)
@@ -182,9 +193,10 @@ class Simulator(UserSystem):
 class PythonSimulator(Simulator):
     """A function of the user's."""
 
-    def call(self) -> Call:
-        """The function with its arguments, loaded in this process."""
-        return Player(self.recipe(in_place=False)).call
+    def call(self) -> tuple[Call, Path | None]:
+        """The function with its arguments, loaded in this process, and its folder if that is not the current one."""
+        recipe = self.recipe(in_place=False)
+        return Player(recipe).call, Path(recipe.folder) if recipe.folder else None
 
 
 @dataclass(frozen=True)

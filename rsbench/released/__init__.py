@@ -1,0 +1,1 @@
+"""Released calls that today's code serves through an adaptor. Only `moved` imports them."""
