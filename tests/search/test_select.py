@@ -11,6 +11,7 @@ import pytest
 
 import rsbench
 from rsbench.errors import InputError, RsbenchWarning
+from tests.helpers import dask_cluster
 
 CALLS = []
 RANGES = {"x": {"from": 0, "to": 39}, "y": {"from": 0, "to": 39}}
@@ -268,15 +269,25 @@ def test_an_interrupt_says_what_seemed_best_so_far():
     assert 0 < end.value.selection.observations <= 150
 
 
-def test_jobs_and_resuming_give_the_same_answer(cli, write):
+@pytest.mark.live
+def test_jobs_a_cluster_and_resuming_give_the_same_answer(cli, write, tmp_path):
     write("model.py", MODEL + "FAILS_AT = None")
     config = write("search.yaml", CONFIG)
-    alone, stored, resumed = (
-        json.loads(cli("select", config, "--format", "json", *flags).stdout)
-        for flags in ([], ["--jobs", 2, "--out", "kept"], ["--out", "kept"])
-    )
+
+    def answer(*flags):
+        return json.loads(cli("select", config, "--format", "json", *flags).stdout)
+
+    alone, stored = answer(), answer("--jobs", 3, "--out", "kept")
+    journal = tmp_path / "kept/journal.jsonl"
+    journal.write_bytes(journal.read_bytes()[: journal.stat().st_size // 2])  # as if it had been killed there
+    half_resumed, resumed = answer("--out", "kept"), answer("--out", "kept")
+    with dask_cluster(tmp_path) as cluster:
+        cluster.add_worker()
+        remote = answer("--scheduler", cluster.address)
     assert alone["best"] == "s x=27, y=8"
-    assert alone["systems"] == stored["systems"] == resumed["systems"]
+    for other in (stored, half_resumed, resumed, remote):
+        assert other | {"reused": 0} == alone
+    assert 0 < half_resumed["reused"] < alone["observations"] - 1
     assert resumed["reused"] >= resumed["observations"] - 1
 
 
