@@ -16,15 +16,8 @@ import rsbench
 from rsbench.workers import forking, hosts
 from tests.helpers import replicate
 
-pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
+pytestmark = [pytest.mark.live, pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs forks or the C library")
-
-
-@pytest.fixture(params=["fork", "spawn"])
-def start_method(request, monkeypatch):
-    if request.param == "fork" and not forking.can_fork():
-        pytest.skip("there are no forks here")
-    monkeypatch.setattr(forking, "can_fork", lambda: request.param == "fork")
 
 
 @pytest.fixture
@@ -344,7 +337,7 @@ def test_calls_that_would_meet_in_a_file_run_one_at_a_time(in_file):
 SPAWNING = """
 import multiprocessing, rsbench
 from rsbench.workers.forking import can_fork
-multiprocessing.set_start_method("spawn")
+multiprocessing.set_start_method("spawn", force=True)
 print(can_fork(), rsbench.select([lambda rng: rng.normal(9), lambda rng: rng.normal()], goal="min", jobs=2).best)
 """
 

@@ -8,7 +8,7 @@ import pytest
 
 import rsbench
 
-pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
+pytestmark = [pytest.mark.live, pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")]
 
 
 def select(model, **options):

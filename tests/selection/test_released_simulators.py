@@ -12,6 +12,7 @@ from rsbench.simulators.measures import measures_of
 from rsbench.simulators.programs import run_once
 from rsbench.simulators.watchdog import Silence, watch
 
+pytestmark = pytest.mark.live
 MODEL = """
 def number(seed): return seed
 def rows(rng): return [1.0, 2.0]

@@ -15,6 +15,8 @@ from rsbench.stats.anytime import anytime_quantile
 from rsbench.workers.hosts import Hosts
 from tests.helpers import replicate, z_against
 
+pytestmark = pytest.mark.live
+
 
 def model(mean, own=0.3):
     """Its noise is the seed's, three times over, and then its own."""

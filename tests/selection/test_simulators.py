@@ -11,7 +11,7 @@ import pytest
 import rsbench
 from tests.helpers import is_running, start, wait_until
 
-pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
+pytestmark = [pytest.mark.live, pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")]
 KN = {"goal": "min", "delta": 0.5, "procedure": "kn"}
 
 

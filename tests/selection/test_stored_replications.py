@@ -17,6 +17,7 @@ import rsbench
 from rsbench.selection.reuse import Reuse
 from tests.helpers import ROOT, dask_cluster, start, wait_until
 
+pytestmark = pytest.mark.live
 MODEL = """\
 import os, time
 def f(rng, mean):

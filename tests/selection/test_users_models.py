@@ -23,7 +23,7 @@ from rsbench.simulators.identity import object_digest
 from rsbench.systems.settings import split_command
 from tests.helpers import RSBENCH, is_running, wait_until
 
-pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
+pytestmark = [pytest.mark.live, pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")]
 KN = {"goal": "min", "delta": 0.5, "procedure": "kn"}
 
 
