@@ -1,6 +1,7 @@
 """Checks of how a table was read, and of whether its numbers are all observations of one thing."""
 
 import math
+import re
 import shlex
 from collections.abc import Iterator
 
@@ -9,7 +10,7 @@ import numpy as np
 from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
-from rsbench.records import likeness
+from rsbench.records import headings, likeness
 from rsbench.records.commands import flag_words
 from rsbench.records.filtering import MOST_LOST
 from rsbench.records.reading import Reading
@@ -55,12 +56,25 @@ def _compares_measures(reading: Reading) -> bool:
     return is_guessed and likeness.named_like_measures([record.name for record in reading.records])
 
 
+def _heading_of_values(reading: Reading) -> str:
+    """Without its unit or number. It is empty if it says nothing of the measure, as the system's own name does not."""
+    first = reading.records[0]
+    heading = re.sub(r"\s*[(\[].*[)\]]$", "", first.measure or "").casefold()
+    if heading in first.name.casefold() or headings.is_made_up(heading) or headings.holds_values(heading):
+        return ""
+    return heading.rstrip("0123456789")
+
+
 def different_measures(case: Case) -> Iterator[Doubt]:
-    """Columns that are compared, in one file or in several, though their headings name different kinds of measure."""
-    found = {one.options.columns[0]: one for one in case.readings if one.options.columns and one.records[0].measure}
-    guessed = any(reading.given.columns != reading.options.columns for reading in found.values())
-    if guessed and (difference := likeness.how_names_differ(list(found))):
-        yield Doubt(f"the files give their values under other headings: {difference}. Name one with --measure", True)
+    """Columns that are compared, in one file or in several, though their headings may name different measures."""
+    guessed = [one for one in case.readings if one.records[0].measure and not one.given.columns]
+    measures = list(dict.fromkeys(filter(None, map(_heading_of_values, guessed))))
+    if len(measures) > 1:
+        yield Doubt(
+            f"the files give their values under different headings, such as '{measures[0]}' and '{measures[1]}'. If "
+            "those are one measure, give them one heading, or name their column by its number with --columns",
+            likeness.named_like_measures(measures),
+        )
     for reading in filter(_compares_measures, case.readings):
         names = ", ".join(record.name for record in reading.records[:6])
         yield Doubt(
@@ -84,9 +98,9 @@ def unsure_reading(case: Case) -> Iterator[Doubt]:
         if command not in said:
             said.add(command)
             reasons = "; ".join(guess.reason for guess in reading.guesses)
-            yield Doubt(
-                f"the reading of {reading.source} is a guess: {reasons}. If it is right, confirm it with: {command}"
-            )
+            cautions = dict.fromkeys(guess.otherwise for guess in reading.guesses if guess.otherwise)
+            sentences = [f"the reading of {reading.source} is a guess: {reasons}", *cautions]
+            yield Doubt(". ".join([*sentences, f"If the reading is right, confirm it with: {command}"]))
 
 
 def different_units(case: Case) -> Iterator[Doubt]:

@@ -16,9 +16,10 @@ def _heading(pattern: str) -> Callable[[str], bool]:
 
 
 _NUMBER = "(id|no|nr|num|number|index|idx)?"
-names_systems = _heading(
-    "(system|design|scenario|alternative|policy|config|configuration|variant|option|benchmark)(id|name|no)?|name|variable"
-)
+_SYSTEM = "(system|design|scenario|alternative|policy|strategy|algorithm|config|configuration|variant|option|benchmark)"
+says_systems = _heading(f"{_SYSTEM}(id|name|no)?")
+names_systems = _heading(f"{_SYSTEM}(id|name|no)?|name|variable")  # the last two may name anything
+is_one_system = _heading(rf"{_SYSTEM}(\d+|[a-z])")
 names_measures = _heading("(response|measure|metric|statistic|kpi|key|quantity|variable|output|indicator)(name)?")
 holds_remarks = _heading("(remark|note|comment|unit)s?|.*(status|state|message|unit)|description|error|outcome")
 holds_units = _heading("(time|score|value)?units?")
@@ -41,6 +42,7 @@ counts_rows = _heading(
     f"|id|idx|index|row(id|names?)?|no|nr|num(ber)?|unnamed\\d+|column1|.*(id|index)"
     f"|(obs|observation|sample|iter|iteration|period|batch|customer|patient|entity|job|day|hour|week){_NUMBER}"
 )
+is_made_up = _heading(r"column\d+")  # for a column that has no heading
 is_total_or_mean = _heading("(grand|sub)?totals?|sum|mean|average|avg|overall|all|summe|mittelwert|moyenne")
 is_comparison = _heading("best|worst|diff|difference|delta|savings?|gain|improvement")
 is_status = _heading("ok|done|completed?|finished|success|running|stopped|idle|fail(ed|ure)?|error|timeout|true|false")
@@ -71,10 +73,11 @@ _WORDS_OF_MEASURES = re.compile(
 )
 
 
-def words_of_measure(heading: str) -> frozenset[str]:
-    """The words in a heading that say what was measured, or how it was summed up."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()
-    return frozenset([*_WORDS_OF_MEASURES.findall(spaced), kind_of_measure(heading)]) - {""}
+def speaks_of_a_measure(heading: str) -> bool:
+    """Whether a heading says what was measured, or how it was summed up. An unknown word proves nothing."""
+    if is_summary(heading) or is_comparison(heading) or kind_of_measure(heading):
+        return True
+    return bool(_WORDS_OF_MEASURES.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()))
 
 
 def are_numbered(names: Sequence[str]) -> bool:
@@ -95,8 +98,3 @@ def is_spread_of(spread: str, mean: str) -> bool:
     """Whether two headings differ only in the words for a spread and a mean, as `std_wait` and `mean_wait` do."""
     ours, theirs = _words(spread), _words(mean)
     return bool(ours - theirs) and all(map(is_spread, ours - theirs)) and all(map(is_centre, theirs - ours))
-
-
-def names_only_a_measure(heading: str) -> bool:
-    """As `wait` and `mean cost` do, where `low cost` could be a design."""
-    return bool(kind_of_measure(heading)) and all(map(words_of_measure, _words(heading)))

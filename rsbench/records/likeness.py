@@ -1,15 +1,25 @@
-"""Whether some series look like one measure of several systems, or like several measures of one."""
+"""Whether some series may be taken for one measure of several systems, where nothing says that they are.
+
+Several measures of one system make a table of the same shape, and no test of the numbers proves the difference. So the
+burden of proof lies on the reading: both the numbers and the names must be what systems would have.
+"""
 
 import itertools
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy import special
 
 from rsbench.arrays import Floats
 from rsbench.records import behaviour, headings
 
 _LOOKED_AT = 2000  # values of each series
-_FAR_APART = 200  # times, between the sizes of two series
+_MOST_SIDE_BY_SIDE = 12  # series that are compared row by row
+_APART = 3  # times, between the sizes or the spreads of two series
+_ROUNDING = 0.05  # of a spread, within which one series is the sum of two others
+_FALSE_ALARM = 1e-5
+_IDENTIFIER = re.compile(r"[^\W_][_.:/]+[^\W\d_]|[a-z][A-Z]")  # such as bed_days, ward.beds or bedDays
 
 
 def named_like_measures(names: Sequence[str]) -> bool:
@@ -18,50 +28,70 @@ def named_like_measures(names: Sequence[str]) -> bool:
     return len(set(kinds)) > 1 and len(kinds) > len(names) / 2
 
 
-def how_names_differ(names: Sequence[str]) -> str:
-    """A sign that the names are those of different measures. It is empty if there is none."""
-    words = {own: name for name in names if (own := headings.words_of_measure(name))}
-    if len(words) < 2:
-        return ""
-    first, second, *_ = words.values()
-    return f"'{first}' and '{second}' are named like different measures"
-
-
 def how_they_differ(series: Mapping[str, Floats]) -> str:
-    """A sign that the series, by name, are not of one kind. It is empty if there is none."""
-    if difference := how_names_differ(list(series)):
-        return difference
-    measure = next(filter(headings.names_only_a_measure, series), None)
-    others = [name for name in series if not headings.kind_of_measure(name)]
-    if measure and others:
-        return f"'{measure}' is named like a measure, and '{others[0]}' may be another"
-    for spread, mean in itertools.permutations(list(series)[:30], 2):
-        if headings.is_spread_of(spread, mean):
-            return f"'{spread}' is named like the spread of '{mean}'"
+    """Why the series, by name, cannot be taken for systems unasked. It is empty if they can."""
+    if all(map(headings.is_one_system, series)):
+        return ""
+    return how_numbers_differ(series) or _how_names_fall_short(list(series))
+
+
+def _how_names_fall_short(names: Sequence[str]) -> str:
+    """People give systems names. Programs give their variables identifiers, and most variables are measures."""
+    for name in names:
+        if headings.speaks_of_a_measure(name):
+            return f"'{name}' is named like a measure"
+    for name in names:
+        if _IDENTIFIER.search(name):
+            return f"'{name}' is written like a program's variable, which may hold a measure"
+    return ""
+
+
+def how_numbers_differ(series: Mapping[str, Floats]) -> str:
+    """A sign that the series are not all of one measure. It is empty if there is none."""
     heads = {name: values[:_LOOKED_AT][~np.isnan(values[:_LOOKED_AT])] for name, values in series.items()}
     varied = {name: values for name, values in heads.items() if len(values) > 2 and np.ptp(values) > 0}
     whole = {behaviour.is_whole(values): name for name, values in varied.items()}
     if len(whole) > 1:
         return f"'{whole[True]}' holds whole numbers and '{whole[False]}' does not"
-    for name in varied:
-        if (headings.is_summary(name) or headings.is_comparison(name)) and _follows_from_the_rest(name, varied):
-            return f"'{name}' is computed from the others"
-    if not varied or headings.are_numbered(list(series)):
+    length = max(map(len, varied.values()), default=0)
+    full = [name for name in varied if len(varied[name]) == length]
+    side_by_side = {name: varied[name] for name in full[:_MOST_SIDE_BY_SIDE]}
+    return _gap_in_scale(varied) or _sum_of_two(side_by_side) or _opposed(side_by_side)
+
+
+def _gap_in_scale(series: Mapping[str, Floats]) -> str:
+    """In order of size, each system is near the next in its size or in its spread. A sweep may take larger steps."""
+    if headings.are_numbered(list(series)) and not any(map(headings.is_made_up, series)):
         return ""
-    sizes = {name: float(np.abs(values).mean()) for name, values in varied.items()}
-    smallest, *_, largest = sorted([*sizes, *sizes], key=sizes.__getitem__)
-    if sizes[largest] > _FAR_APART * sizes[smallest]:
-        return f"'{largest}' is {sizes[largest] / sizes[smallest]:,.0f} times the size of '{smallest}'"
+    sizes = {name: float(np.abs(values).mean()) for name, values in series.items()}
+    for smaller, larger in itertools.pairwise(sorted(sizes, key=sizes.__getitem__)):
+        narrow, wide = sorted([series[smaller].std(), series[larger].std()])
+        if sizes[larger] > _APART * sizes[smaller] and wide > _APART * narrow:
+            return f"'{larger}' is {sizes[larger] / sizes[smaller]:,.0f} times the size of '{smaller}'"
     return ""
 
 
-def _follows_from_the_rest(name: str, series: Mapping[str, Floats]) -> bool:
-    """Whether it is their mean, sum, least or greatest, or the difference of two of them, but for rounding."""
-    own = series[name]
-    plain = [other for other in series if not (headings.is_summary(other) or headings.is_comparison(other))]
-    rest = [series[other] for other in plain if len(series[other]) == len(own)]
-    if len(rest) < 2:
-        return False
-    differences = [first - second for first, second in itertools.permutations(rest[:10], 2)]
-    candidates = [np.mean(rest, axis=0), np.sum(rest, axis=0), np.min(rest, axis=0), np.max(rest, axis=0), *differences]
-    return any(np.abs(own - candidate).max() < 0.2 * own.std() for candidate in candidates)
+def _sum_of_two(series: Mapping[str, Floats]) -> str:
+    """As the time in a system is the sum of the wait and the service. No system is the sum of two others."""
+    for first, second in itertools.combinations(series, 2):
+        total = series[first] + series[second]
+        tolerance = _ROUNDING * min(series[first].std(), series[second].std())
+        for name, values in series.items():
+            if np.abs(values - total).max() < tolerance:
+                return f"'{name}' is the sum of '{first}' and '{second}'"
+    return ""
+
+
+def _opposed(series: Mapping[str, Floats]) -> str:
+    """Systems move together if they share seeds, and otherwise on their own. Busy and idle servers move apart.
+
+    Every other step is used, so that no two share a row. Between unrelated series, a step is then as likely to be
+    opposed as not.
+    """
+    steps = {name: np.sign(np.diff(values)[::2]) for name, values in series.items()}
+    for first, second in itertools.combinations(steps, 2):
+        together = steps[first] * steps[second]
+        agreeing, moving = np.count_nonzero(together > 0), np.count_nonzero(together)
+        if moving and special.bdtr(agreeing, moving, 0.5) < _FALSE_ALARM:
+            return f"'{first}' rises where '{second}' falls"
+    return ""

@@ -40,7 +40,7 @@ def propose_shape(table: Table, options: FileOptions, one_series: bool) -> dict[
         return {"measures_in": f"{holders[0].name},{values[0].name}"}
     sharing = [one for one in table.columns if not one.is_text and wanted.casefold() in one.name.casefold()]
     if len(sharing) > 1 and len(options.columns or []) == 1 and not wanted[0].isdigit():
-        offers = [] if one_series else as_systems(sharing)
+        offers = [] if one_series else as_systems(sharing, share_a_measure=True)
         offers += [Offer({"columns": [column.name]}) for column in sharing[:_MOST_LISTED]]
         listed = ", ".join(column.name for column in sharing[:8])
         raise Unclear(f"no column is called '{wanted}', but several hold that name ({listed})", offers)

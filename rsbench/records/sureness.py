@@ -7,6 +7,8 @@ table is plain: every column has a role, and whatever is left out is constant, a
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from rsbench.records import behaviour, headings, likeness
 from rsbench.records.behaviour import Shape
 from rsbench.records.factors import share_explained
@@ -18,6 +20,10 @@ from rsbench.records.table import Column, Guess, count_of, is_fixed_within
 
 _SHORTEST_RUN = 10  # rows; over fewer, a duration may pass for a clock
 _MOST_NAMED = 12  # columns in a command; more are given by number
+_ONE_SYSTEM = (
+    "If these are measures or parts of one system, nothing here can be compared: give a file for each system, or name "
+    "the column of systems with --by"
+)
 
 
 def guesses_in(proposal: Proposal, given: FileOptions, records: Sequence[Record], one_series: bool) -> list[Guess]:
@@ -33,7 +39,7 @@ def guesses_in(proposal: Proposal, given: FileOptions, records: Sequence[Record]
         guesses += [Guess(reason, flags) for reason in _left_out(proposal, measure_said)]
         guesses += _may_be_summaries(proposal, given)
     if not systems_said:
-        guesses += [Guess(reason, flags, mixes=True) for reason in _unlike_systems(proposal, records)]
+        guesses += [Guess(reason, flags, True, _ONE_SYSTEM) for reason in _unlike_systems(proposal, records)]
     if proposal.survey.replication and not (given.take or proposal.clock or known):
         guesses += _run_twice(records)
     if given.comments is None:
@@ -128,12 +134,21 @@ def _unlike_systems(proposal: Proposal, records: Sequence[Record]) -> Iterator[s
     few = [name for name, size in zip(names, sizes, strict=True) if headings.is_summary(name) and size < max(sizes) / 2]
     if few:
         yield f"'{few[0]}' was taken for a system, though it is named like a summary"
-    if headings.names_systems(column.name) and column.name.lower() not in ("name", "variable"):
+    if headings.says_systems(column.name):
         return
     if all(map(headings.is_status, names)):
         yield f"'{column.name}' was taken to name the systems, though it may only say how a run ended"
+    elif not _is_laid_out(survey):
+        yield f"'{column.name}' was taken to name the systems, though its values come as if by chance"
     elif difference := likeness.how_they_differ({record.name: record.values for record in records}):
         yield f"'{column.name}' was taken to name the systems, though {difference}"
+
+
+def _is_laid_out(survey: Survey) -> bool:
+    """Whether the systems have equally many rows, or come in blocks. The kinds of customer in a run do neither."""
+    counts = np.bincount(survey.systems)
+    blocks = np.count_nonzero(np.diff(survey.systems)) + 1
+    return bool(np.ptp(counts) <= 1 or blocks == len(counts) or blocks <= len(survey.table) / _SHORTEST_RUN / 2)
 
 
 def _restarting_counter(proposal: Proposal, given: FileOptions) -> Iterator[Guess]:

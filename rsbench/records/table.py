@@ -24,11 +24,13 @@ class Guess:
     """A part of a reading that nothing confirms. `flags` would confirm it.
 
     One that `mixes` may have put unlike things side by side, so it is never suggested to a user.
+    `otherwise` is a sentence on what to do if it is wrong.
     """
 
     reason: str
     flags: Mapping[str, Any]
     mixes: bool = False
+    otherwise: str = ""
 
 
 @dataclass(frozen=True)

@@ -33,11 +33,15 @@ def columns_of_systems(survey: Survey, free: Sequence[Column]) -> list[Column]:
     return rest
 
 
-def as_systems(columns: Sequence[Column]) -> list[Offer]:
-    """An offer to compare the columns, if they look like one measure of several systems."""
+def as_systems(columns: Sequence[Column], share_a_measure: bool = False) -> list[Offer]:
+    """An offer to compare the columns, if they look like one measure of several systems.
+
+    With `share_a_measure`, the user has named a measure that is in all their headings, so only their numbers count.
+    """
     if len(columns) < 2 or any(len(column.levels) == 1 or headings.is_spread(column.name) for column in columns):
         return []
-    if likeness.how_they_differ({column.name: column.values for column in columns}):
+    differ = likeness.how_numbers_differ if share_a_measure else likeness.how_they_differ
+    if differ({column.name: column.values for column in columns}):
         return []
     return [Offer({"columns": [column.name for column in columns]}, "if these columns are the systems")]
 
@@ -110,5 +114,6 @@ def _which_settings(survey: Survey, settings: list[Column], rest: list[Column]) 
         problem += f", or --replication {first.name} if it only counts replications"
         for offer in as_systems(measures):
             offers.append(offer._replace(flags={**offer.flags, "replication": first.name}))
-    offers += as_systems([*settings, *rest])
+    if not any(survey.role(column) == Role.FACTOR for column in settings):
+        offers += as_systems([*settings, *rest])
     return Unclear(problem, offers, survey.described() | {column.name: Role.FACTOR.value for column in settings})

@@ -18,6 +18,7 @@ LONG = pd.DataFrame({"design": np.repeat(["ash", "fir"], 24), "rep": np.tile(ran
 LONG["wait"] = (RNG.normal(9, 1, 48) - 4 * (LONG.design == "fir")).round(3)
 WIDE = LONG.pivot(index="rep", columns="design", values="wait").reset_index()
 KINDS = RNG.choice(["booked", "walk-in"], 48)
+TAKEN = np.random.default_rng(1).normal(3, 0.5, 200)
 
 
 def select(source, **options):
@@ -58,12 +59,21 @@ GUESSED = {
     "'ash' holds whole numbers": WIDE.assign(ash=(WIDE.ash * 20).round()),
     "times the size": WIDE.assign(ash=WIDE.ash * 1001.1),
     "though it is constant": WIDE.assign(horizon=480.0),
-    "named like different measures": WIDE.rename(columns={"ash": "mean_delay", "fir": "sd_delay"}),
+    "'mean_delay' is named like a measure": WIDE.rename(columns={"ash": "mean_delay", "fir": "sd_delay"}),
     "sums up several replications": LONG.drop(columns="rep")
     .assign(wait_std=LONG.wait / 9)
     .rename(columns={"wait": "value", "wait_std": "value_std"}),
-    "'total' is computed from the others": WIDE.assign(total=WIDE.ash + WIDE.fir),
+    "'sojourn' is the sum of 'ash' and 'fir'": WIDE.assign(sojourn=WIDE.ash + WIDE.fir),
     "'Wait' is named like a measure": WIDE.rename(columns={"ash": "Wait", "fir": "Idle"}),
+    "'ward_a' is written like a program's variable": WIDE.rename(columns={"ash": "ward_a", "fir": "ward_b"}),
+    "'fir' is 50 times the size of 'ash'": WIDE.assign(ash=WIDE.fir.to_numpy()[::-1] / 50),
+    "'free' rises where 'taken' falls": pd.DataFrame({"free": 9 - TAKEN, "taken": 2 * TAKEN}),
+    "come as if by chance": pd.DataFrame(
+        {"kind": np.where(TAKEN > 3.3, "booked", "walk-in"), "wait": TAKEN[::-1]}
+    ).assign(wait=lambda table: table.wait + 5 * (table.kind == "booked")),
+    "'bedDays' is written like": LONG.assign(design=np.repeat(["bedDays", "staffHours"], 24)).rename(
+        columns={"design": "what"}
+    ),
     "how a run ended": LONG.assign(design=LONG.design == "fir").rename(columns={"design": "done"}),
 }
 
@@ -79,6 +89,34 @@ def test_a_guess_keeps_its_answer_and_one_command_confirms_it(cli, write, reason
     assert "unsure_reading" not in confirmed["doubt_codes"]
     assert (confirmed["best"], confirmed["confidence"]) == (guessed["best"], 0.9)
     assert [one["mean"] for one in confirmed["systems"]] == [one["mean"] for one in guessed["systems"]]
+
+
+@pytest.mark.parametrize("names", [("policy_A", "policy_B"), ("desks_1", "desks_2")])
+def test_columns_that_are_called_systems_or_numbered_may_differ_in_scale(names):
+    answer = select(pd.DataFrame(dict(zip(names, (WIDE.ash * 100.1, WIDE.fir), strict=True))))
+    assert (answer.best, answer.doubts) == (names[1], ())
+
+
+def test_a_doubt_about_the_systems_says_what_to_do_if_they_are_measures():
+    doubt = select(WIDE.rename(columns={"ash": "ward_a", "fir": "ward_b"})).doubts[0]
+    assert "If these are measures or parts of one system, nothing here can be compared" in doubt
+
+
+def test_no_command_offers_measures_or_settings_as_systems(cli, write):
+    table = pd.DataFrame({"gamma": np.repeat([2.5, 3.5], 100), "north_share": TAKEN, "south_share": TAKEN[::-1]})
+    write("out.csv", table.to_csv(index=False))
+    message = cli("select", "out.csv", "--goal", "min", status=2).stderr
+    commands = re.findall(r"^  (rsbench .*)", message, re.MULTILINE)
+    assert [command.partition("min ")[2] for command in commands] == [
+        "--by gamma --columns north_share",
+        "--by gamma --columns south_share",
+    ]
+
+
+def test_files_with_different_headings_are_doubted_whatever_the_words():
+    files = {"ash": pd.DataFrame({"Dauer": WIDE.ash}), "fir": pd.DataFrame({"Kosten": WIDE.fir})}
+    assert select(files).doubt_codes == ("different_measures",)
+    assert select(files, columns="1").doubts == ()
 
 
 def test_a_dataframe_is_confirmed_by_keywords():
