@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import Enum
+from functools import cached_property
 
 import numpy as np
 
@@ -196,7 +197,7 @@ class Survey:
 
     def is_designed(self, column: Column) -> bool:
         """Whether it takes a few values in an order or in numbers that chance would not give."""
-        if self.wanders(column) or column.faults:
+        if self.wanders(column) or column.faults or self._would_split_unevenly(column):
             return False
         shape, levels = self.shape(column), len(column.levels)
         if shape == Shape.FIXED:  # within each replication, which is how a sweep numbers its runs
@@ -217,6 +218,23 @@ class Survey:
             return True
         cells = codes_of(self.systems, column.values).astype(np.float64)
         return levels + self.systems.max() > 2 and behaviour.is_balanced(cells)
+
+    @cached_property
+    def _is_a_full_grid(self) -> bool:
+        """Whether there is one row for each system and each replication."""
+        if not self.by or self.replication is None:
+            return False
+        return bool(self.runs.max() + 1 == len(self.table) == (self.systems.max() + 1) * len(self.replication.levels))
+
+    def _would_split_unevenly(self, column: Column) -> bool:
+        """In a full grid, a setting divides every system, or some into equal parts. A rare outcome does neither."""
+        if not self._is_a_full_grid:
+            return False
+        cells = codes_of(self.systems, column.values)
+        owners = self.systems[np.unique(cells, return_index=True)[1]]
+        is_divided = np.bincount(owners) > 1
+        parts = np.bincount(cells)[is_divided[owners]]
+        return bool(len(parts) and not is_divided.all() and parts.min() < parts.max())
 
     def _is_swept_once(self, column: Column) -> bool:
         """Whether every system has each of five or more evenly spaced values once, in whatever order the runs ended."""

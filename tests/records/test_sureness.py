@@ -258,6 +258,12 @@ def test_systems_are_paired_by_their_instances_and_doubted_if_those_differ():
     assert "'fir' leads" in answer.doubts[0]
 
 
+def test_a_rare_outcome_is_not_taken_for_a_setting():
+    table = LONG.assign(lowest=np.where(LONG.index >= 45, 4, np.where(LONG.design == "ash", 2, 3)))
+    answer = select(table, measure="wait")
+    assert (answer.best, answer.doubts) == ("fir", ())
+
+
 def ways_to_save(frame, header):
     plain = frame.to_csv(index=False)
     yield plain.replace("\n", "\r\n").encode("utf-8-sig")
