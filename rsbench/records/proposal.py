@@ -146,6 +146,9 @@ class Proposer:
         )
         if any(test(column.name) for test in tests) or column.name in self.known.parts:
             return False
+        blanks = np.count_nonzero(np.isnan(column.values))
+        if 0 < blanks < len(self.table) / 2:  # every row has a system, though only a block's first may name it
+            return False
         return column.repeats and int(np.count_nonzero(~np.isnan(column.levels))) > 1
 
     def _refuse_summaries(self, by: list[Column]) -> None:

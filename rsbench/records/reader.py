@@ -25,6 +25,7 @@ from rsbench.records.roles import Role
 from rsbench.records.shapes import propose_shape
 from rsbench.records.sureness import guesses_in, settings_left_out
 from rsbench.records.table import Column, Notify, Table, joined_names
+from rsbench.records.wide import systems_with_one_row
 
 __all__ = ["Reading", "read_recorded", "read_records"]
 
@@ -121,6 +122,8 @@ def _only_one_system(proposal: Proposal) -> Unclear:
     if survey.runs.max() > 0:
         what += f", with {survey.runs.max() + 1:,} replications"
     free = [column for column in survey.table.columns if column not in proposal.values]
+    if numbered := systems_with_one_row(survey.table):
+        return Unclear(summaries.one_row_each(numbered.name), (), survey.described())
     for column in free:
         if headings.names_systems(column.name) and survey.role(column) == Role.TEXT and not column.repeats:
             return Unclear(summaries.one_row_each(column.name), (), survey.described())

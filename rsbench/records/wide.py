@@ -46,6 +46,12 @@ def as_systems(columns: Sequence[Column], share_a_measure: bool = False) -> list
     return [Offer({"columns": [column.name for column in columns]}, "if these columns are the systems")]
 
 
+def systems_with_one_row(table: Table) -> Column | None:
+    """A column that is headed as the systems, if none of its names or numbers comes twice."""
+    headed = [column for column in table.columns if headings.says_systems(column.name)]
+    return next((column for column in headed if len(column.levels) == len(table) > 1), None)
+
+
 def _is_a_lone_index(survey: Survey, column: Column) -> bool:
     """Such as a replication's number, or a seed, in a file of one replication."""
     if survey.role(column) != Role.CONSTANT or column.name == "column 1":
@@ -58,7 +64,11 @@ def _refuse_systems_in_rows(survey: Survey, free: Sequence[Column], numeric: lis
     labels = [one for one in free if one.is_text and survey.role(one) in (Role.TEXT, Role.COUNTER) and not one.repeats]
     across = len(numeric) > 1 and all(headings.is_one_replication(column.name) for column in numeric[:2])
     named = len(table) < 50 and any(headings.names_systems(column.name) for column in labels)
-    if table.transposed or not (across or named or (labels and len(numeric) > len(table))):
+    if table.transposed:
+        return
+    if not (across or named or (labels and len(numeric) > len(table))):
+        if column := systems_with_one_row(table):
+            raise Unclear(summaries.one_row_each(column.name), as_systems(numeric), survey.described())
         return
     offers = [] if across or named else as_systems(numeric)
     if across or headings.are_numbered([column.name for column in numeric]):

@@ -264,6 +264,14 @@ def test_a_rare_outcome_is_not_taken_for_a_setting():
     assert (answer.best, answer.doubts) == ("fir", ())
 
 
+@pytest.mark.parametrize("flags", [{}, {"measure": "mean_wait"}])
+def test_a_row_for_each_numbered_scenario_is_refused_as_a_summary(flags):
+    table = pd.DataFrame({"scenario": range(1, 17), "mean_wait": TAKEN[:16], "peak": np.repeat([7, 8, 9, 8], 4)})
+    with pytest.raises(InputError, match="one row for each 'scenario'") as error:
+        select(table, **flags)
+    assert "by=" not in str(error.value)
+
+
 def ways_to_save(frame, header):
     plain = frame.to_csv(index=False)
     yield plain.replace("\n", "\r\n").encode("utf-8-sig")
