@@ -12,6 +12,7 @@ from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
 from rsbench.records import headings, likeness
 from rsbench.records.commands import flag_words
+from rsbench.records.factors import Factor
 from rsbench.records.filtering import MOST_LOST
 from rsbench.records.reading import Reading
 from rsbench.records.record import Record
@@ -37,18 +38,27 @@ def mixed_factor(case: Case) -> Iterator[Doubt]:
             if factor.name in said:
                 continue
             said.add(factor.name)
-            remedy, narrowed = reading.remedy(factor), factor.kept_to_one_value()
-            flags = ", or ".join(dict.fromkeys(shlex.join(flag_words(one)) for one in (narrowed, remedy)))
-            if factor.designed:
-                caution = f"If it is not yours to choose, give --for-each {shlex.quote(factor.name)}. Otherwise try"
-            else:
-                caution = "If it tells how a run ended, leaving runs out may flatter a system. Otherwise try"
             yield Doubt(
                 f"'{factor.name}' varies within a system and explains {factor.share:.0%} of the variance in "
-                f"{reading.source}, so a mean mixes different things. {caution} {flags}, as in: "
-                f"{reading.phrase(reading.confirming.adding(remedy))}",
+                f"{reading.source}, so a mean mixes different things. {_advice_on(factor, reading)}",
                 factor.changes_order,
             )
+
+
+def _advice_on(factor: Factor, reading: Reading) -> str:
+    remedy, narrowed = reading.remedy(factor), factor.kept_to_one_value()
+    command = reading.phrase(reading.confirming.adding(remedy))
+    if factor.incidental:
+        return (
+            f"To compare one of its values, give a condition such as {shlex.join(flag_words(narrowed))}. If it only "
+            f"tells apart what passes through a run, and the mean over all of that counts, confirm it with: {command}"
+        )
+    flags = ", or ".join(dict.fromkeys(shlex.join(flag_words(one)) for one in (narrowed, remedy)))
+    if factor.designed:
+        caution = f"If it is not yours to choose, give --for-each {shlex.quote(factor.name)}"
+    else:
+        caution = "If it tells how a run ended, leaving runs out may flatter a system"
+    return f"{caution}. Otherwise try {flags}, as in: {command}"
 
 
 def _compares_measures(reading: Reading) -> bool:

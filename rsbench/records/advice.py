@@ -112,6 +112,10 @@ def _meaning(offer: Offer, reading: Reading) -> str:
         measure += f"in {first.unit} "
     systems = "the files" if count == 1 else f"{count:,} systems, such as '{textwrap.shorten(first.name, 60)}'"
     meaning = f"compares {measure}between {systems}" if measure else f"compares {systems}"
+    if reading.options.where:
+        meaning += f", only where {' and '.join(reading.options.where)}"
+    if reading.averaged_over:
+        meaning += f", by the mean over every {' and '.join(map(repr, reading.averaged_over[:3]))}"
     if not _is_replicated(reading):
         meaning += "; but most have a single row, so more replications are needed"
     return f"{meaning}, {offer.condition}" if offer.condition else meaning

@@ -8,10 +8,12 @@ import numpy as np
 
 from rsbench.arrays import Flags, Floats
 from rsbench.records import behaviour, headings
+from rsbench.records.filtering import says_how_a_run_ended
 from rsbench.records.roles import EXPLAINS, Role, Survey
 from rsbench.records.table import Column, is_fixed_within
 
 _MOST_COLUMNS = 20  # of values, in which a factor is looked for
+_DIFFERENT_THINGS = 0.95  # the share of the variance from which a factor's values have nothing in common
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Factor:
         It looks like a setting that was varied, and not like something that happened in a run.
     changes_order : bool
         At one of its values the systems rank otherwise than over all the rows, or some system has no rows.
+    incidental : bool
+        It changes by chance in the course of a run, as a customer's kind does, so the mean over it may be wanted.
     """
 
     name: str
@@ -35,6 +39,7 @@ class Factor:
     commonest: str
     designed: bool
     changes_order: bool
+    incidental: bool = False
 
     def kept_to_one_value(self) -> dict[str, Any]:
         """The flags that leave out its other values."""
@@ -57,8 +62,15 @@ def mixed_factors(survey: Survey, values: Sequence[Column], taken: Collection[Co
             designed = survey.role(column) == Role.FACTOR or survey.is_designed(column)
             designed = designed and not headings.holds_remarks(column.name)
             changes_order = _changes_order(survey, column, values)
-            factors.append(Factor(column.name, share, column.text(levels[counts.argmax()]), designed, changes_order))
+            incidental = not designed and share < _DIFFERENT_THINGS and _changes_within_runs(survey, column)
+            commonest = column.text(levels[counts.argmax()])
+            factors.append(Factor(column.name, share, commonest, designed, changes_order, incidental))
     return sorted(factors, key=lambda factor: -factor.share)
+
+
+def _changes_within_runs(survey: Survey, column: Column) -> bool:
+    """A status is left out, because the values of what failed may be no observations at all."""
+    return not says_how_a_run_ended(column) and not is_fixed_within(column.values, survey.runs)
 
 
 def _may_be_a_factor(survey: Survey, column: Column) -> bool:

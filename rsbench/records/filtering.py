@@ -73,10 +73,11 @@ def _is_on_an_outcome(survey: Survey, text: str) -> bool:
     condition = conditions.parsed(survey.table, text)
     if condition is None or survey.role(condition.column) not in (Role.MEASURE, Role.TEXT):
         return False
-    return _says_how_a_run_ended(condition.column) or (condition.sign != "=" and not condition.column.is_text)
+    return says_how_a_run_ended(condition.column) or (condition.sign != "=" and not condition.column.is_text)
 
 
-def _says_how_a_run_ended(column: Column) -> bool:
+def says_how_a_run_ended(column: Column) -> bool:
+    """Whether it is a status or a remark, by its heading or by its words."""
     if headings.holds_remarks(column.name) or headings.is_status(column.name):
         return True
     return column.is_text and all(map(headings.is_status, (column.labels or [])[:20]))

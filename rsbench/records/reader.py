@@ -102,8 +102,19 @@ class _Reader:
         filtered = filtered_by_outcome(self.table, proposal.options)
         if filtered and not filtered.is_biased:
             notify(f"{table.source}: {filtered}")
+        averaged = [factor for factor in factors if factor.incidental and given.take == "mean"]
         return Reading(
-            records, sentence, table.source, given, proposal.options, guesses, factors, settings, filtered, self.phrase
+            records,
+            sentence,
+            source=table.source,
+            given=given,
+            options=proposal.options,
+            guesses=guesses,
+            factors=[factor for factor in factors if factor not in averaged],
+            settings_left_out=settings,
+            filtered=filtered,
+            phrase=self.phrase,
+            averaged_over=[factor.name for factor in averaged],
         )
 
 

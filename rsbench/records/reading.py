@@ -31,6 +31,8 @@ class Reading:
         What `--where` left out for its outcome.
     phrase : function
         Writes options as the user would give them.
+    averaged_over : list
+        The names of the incidental factors over which `--take mean` has asked for the mean.
     """
 
     records: list[Record]
@@ -43,6 +45,7 @@ class Reading:
     settings_left_out: list[str] = field(default_factory=list)
     filtered: Filtered | None = None
     phrase: Phrase = field(default_factory=as_command)
+    averaged_over: list[str] = field(default_factory=list)
 
     @property
     def confirming(self) -> FileOptions:
@@ -55,7 +58,12 @@ class Reading:
         return {"by": ",".join(filter(None, [self.options.by, *self.settings_left_out]))}
 
     def remedy(self, factor: Factor) -> dict[str, Any]:
-        """The flags that keep a factor's values apart. Only a setting can name systems, and only beside a measure."""
+        """The flags that keep a factor's values apart or, if it is incidental, ask for the mean over them.
+
+        Only a setting can name systems, and only beside a measure.
+        """
+        if factor.incidental:
+            return {"take": "mean"}
         if factor.name in self.settings_left_out and self.records[0].measure:
             return self.naming_every_setting
         if factor.designed and self.records[0].measure:

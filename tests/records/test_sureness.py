@@ -272,6 +272,22 @@ def test_a_row_for_each_numbered_scenario_is_refused_as_a_summary(flags):
     assert "by=" not in str(error.value)
 
 
+def test_the_mean_over_the_kinds_of_customer_can_be_confirmed(cli, write):
+    rng = np.random.default_rng(2)
+    table = LONG.loc[LONG.index.repeat(30), ["design", "rep"]].assign(kind=rng.choice(["urgent", "other"], 1440))
+    table["wait"] = rng.normal(9 - 2 * (table.kind == "urgent") - (table.design == "fir"))
+    write("out.csv", table.assign(service=rng.normal(size=1440)).to_csv(index=False))
+    doubted = answer_to(cli, "rsbench select out.csv --goal min --measure wait")
+    assert doubted["doubt_codes"] == ["mixed_factor"]
+    message = cli("select", "out.csv", "--goal", "min", status=2).stderr
+    assert "by the mean over every 'kind'" in message
+    for command in (doubted["doubts"][0].partition("with: ")[2], re.findall("rsbench .*", message)[0]):
+        answer = answer_to(cli, command)
+        assert (answer["best"], answer["doubts"]) == ("fir", [])
+        assert answer["systems"][0]["mean"] == pytest.approx(table.wait[table.design == "ash"].mean())
+    assert select(SWEEP, by="beds", columns="wait", take="mean").doubt_codes[0] == "mixed_factor"
+
+
 def ways_to_save(frame, header):
     plain = frame.to_csv(index=False)
     yield plain.replace("\n", "\r\n").encode("utf-8-sig")
