@@ -27,12 +27,14 @@ class Adviser:
     phrase: Phrase
     rows: int
     _trials: int = 0
-    _obstacle: str = ""  # the first error that an offer met
+    _obstacle: str = ""  # the first error that an offer met, and no flag could mend
 
     def message(self, source: str, question: Unclear, given: FileOptions) -> str:
         commands = self.commands(question.offers, given)
         if not commands and self._obstacle:
             commands = [f"That alone would not be enough: {self._obstacle.removeprefix(source).lstrip(',: ')}."]
+        elif commands and _offers_many_measures(question):
+            commands.append("To compare another measure, give its name after --columns.")
         return "\n".join([f"{source}: {question}.", *_roles(question.roles), *commands])
 
     def commands(self, offers: Sequence[Offer], given: FileOptions) -> list[str]:
@@ -58,9 +60,9 @@ class Adviser:
         try:
             reading = self.attempt(options)
         except Unclear as question:
-            self._obstacle = self._obstacle or str(question)
             for offer in question.offers[:3]:
                 yield from self._sound(options.adding(offer.flags), steps - 1)
+            self._obstacle = self._obstacle or str(question)
             return
         except Hole:
             yield from self._sound(options.adding({"missing": "skip"}), steps - 1)
@@ -78,6 +80,11 @@ class Adviser:
             yield options, reading
         elif not any(guess.mixes for guess in reading.guesses):
             yield from self._sound(reading.confirming, steps - 1)
+
+
+def _offers_many_measures(question: Unclear) -> bool:
+    """Whether there are more than the commands that are shown."""
+    return sum(len(offer.flags.get("columns", ())) == 1 for offer in question.offers) > _MOST_SHOWN
 
 
 def _is_replicated(reading: Reading) -> bool:

@@ -288,6 +288,12 @@ def test_the_mean_over_the_kinds_of_customer_can_be_confirmed(cli, write):
     assert select(SWEEP, by="beds", columns="wait", take="mean").doubt_codes[0] == "mixed_factor"
 
 
+def test_a_message_says_how_to_reach_the_measures_that_it_has_no_room_for():
+    table = LONG.assign(**{f"gauge {letter}": np.roll(TAKEN, ord(letter))[:48] for letter in "abcdefg"})
+    with pytest.raises(InputError, match="To compare another measure, give its name after --columns"):
+        select(table)
+
+
 def ways_to_save(frame, header):
     plain = frame.to_csv(index=False)
     yield plain.replace("\n", "\r\n").encode("utf-8-sig")
