@@ -150,6 +150,29 @@ def different_instances(case: Case) -> Iterator[Doubt]:
 
 
 def final_values(case: Case) -> Iterator[Doubt]:
+    """The last values of the runs were wanted and not taken, or were taken though they are not alike."""
+    yield from _last_step_disagrees(case)
+    yield from _different_horizons(case)
+
+
+def _different_horizons(case: Case) -> Iterator[Doubt]:
+    """Each system was run for a set time, but not all for the same."""
+    ends = [
+        (*horizon, record.name)
+        for reading in case.readings
+        if len(reading.horizons) == len(reading.records)
+        for record, horizon in zip(reading.records, reading.horizons, strict=True)
+        if horizon
+    ]
+    if len({time for time, _, _ in ends}) > 1:
+        (_, early, first), (_, late, last) = min(ends), max(ends)
+        yield Doubt(
+            f"the last values are from different times: every run of '{first}' ends at {early}, and every run of "
+            f"'{last}' at {late}. To compare them at one time, leave out the later rows with --where"
+        )
+
+
+def _last_step_disagrees(case: Case) -> Iterator[Doubt]:
     """A replication's steps were averaged, but the last step alone would clearly choose another system."""
     finals = {
         one.name: case.sign * one.finals for one in _records(case) if one.finals is not None and len(one.finals) > 1

@@ -71,6 +71,7 @@ class Cutter:
             groups = np.split(order, np.cumsum(np.bincount(self.systems))[:-1])
             records = [self._record(self._name(rows[0]), self.values[0], rows) for rows in groups]
             self._say_how_names_were_read(records, groups)
+            self._say_if_systems_end_apart()
         else:
             rows = slice(None) if in_time is None else in_time
             records = [self._record(column.name, column, rows) for column in self.values]
@@ -126,10 +127,7 @@ class Cutter:
         """The rows that end a replication, if they are taken or might have been meant."""
         if self.options.take != "last" and not self._may_want_the_last():
             return None
-        ends, timeline = self.timeline.last_rows(), self.timeline
-        if self.options.take and self.by and timeline.clock and timeline.times is not None:
-            self._say_if_systems_end_apart(ends, timeline.clock, timeline.times)
-        return ends
+        return self.timeline.last_rows()
 
     def _may_want_the_last(self) -> bool:
         """Whether a replication's rows are a simulator's steps or a running total, and nothing says what to take."""
@@ -142,7 +140,26 @@ class Cutter:
         steps = np.diff(self.values[0].values[head])[np.diff(self.timeline.groups[head]) == 0]
         return len(steps) >= max(_FEWEST_STEPS, len(head) * 2 / 3) and bool((steps >= 0).all() or (steps <= 0).all())
 
-    def _say_if_systems_end_apart(self, ends: Flags, clock: Column, times: Floats) -> None:
+    def horizons(self) -> list[tuple[float, str] | None]:
+        """Under `--take last`, the time at which all the runs of each system end, and how it is written.
+
+        It is None for a system whose runs end at times of their own, as those do that stop when their work is done.
+        """
+        ends, clock, times = self._ends, self.timeline.clock, self.timeline.times
+        if self.options.take != "last" or ends is None or clock is None or times is None or not self.is_long:
+            return []
+        rows = np.flatnonzero(ends)
+        rows = rows[order_of(self.systems[rows])]
+        found: list[tuple[float, str] | None] = []
+        for own in np.split(rows, np.cumsum(np.bincount(self.systems[rows]))[:-1]):
+            is_fixed = np.ptp(times[own]) == 0 and np.ptp(self.timeline.groups[own]) > 0
+            found.append((times[own[0]], f"{clock.name} {clock.text(clock.values[own[0]])}") if is_fixed else None)
+        return found
+
+    def _say_if_systems_end_apart(self) -> None:
+        ends, clock, times = self._ends, self.timeline.clock, self.timeline.times
+        if not self.options.take or ends is None or clock is None or times is None:
+            return
         rows = np.flatnonzero(ends)
         early, late = rows[times[rows].argmin()], rows[times[rows].argmax()]
         earlier, later = (times[ends & (self.systems == self.systems[row])] for row in (early, late))

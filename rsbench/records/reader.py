@@ -115,6 +115,7 @@ class _Reader:
             filtered=filtered,
             phrase=self.phrase,
             averaged_over=[factor.name for factor in averaged],
+            horizons=cutter.horizons(),
         )
 
 

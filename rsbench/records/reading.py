@@ -33,6 +33,8 @@ class Reading:
         Writes options as the user would give them.
     averaged_over : list
         The names of the incidental factors over which `--take mean` has asked for the mean.
+    horizons : list
+        Under `--take last`, for each record whose runs all end at one time, that time and how it is written.
     """
 
     records: list[Record]
@@ -46,6 +48,7 @@ class Reading:
     filtered: Filtered | None = None
     phrase: Phrase = field(default_factory=as_command)
     averaged_over: list[str] = field(default_factory=list)
+    horizons: list[tuple[float, str] | None] = field(default_factory=list)
 
     @property
     def confirming(self) -> FileOptions:

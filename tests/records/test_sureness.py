@@ -294,6 +294,19 @@ def test_a_message_says_how_to_reach_the_measures_that_it_has_no_room_for():
         select(table)
 
 
+def test_last_values_from_different_horizons_are_doubted():
+    steps = [(name, rep, step) for name, end in (("ash", 20), ("fir", 12)) for rep in range(9) for step in range(end)]
+    table = pd.DataFrame(steps, columns=["design", "rep", "step"])
+    table["stock"] = table.step + np.random.default_rng(3).normal(3.0 * (table.design == "fir"), 0.5)
+    for source in (table, {name: own.drop(columns="design") for name, own in table.groupby("design")}):
+        answer = select(source, take="last")
+        assert answer.doubt_codes == ("final_values",)
+        assert "every run of 'fir' ends at step 11, and every run of 'ash' at step 19" in answer.doubts[0]
+        at_one_time = select(source, take="last", where="step<=11")
+        assert (at_one_time.best, at_one_time.doubts) == ("ash", ())
+    assert select(table[table.step < 20 - table.rep - 9 * (table.design == "fir")], take="last").doubts == ()
+
+
 def ways_to_save(frame, header):
     plain = frame.to_csv(index=False)
     yield plain.replace("\n", "\r\n").encode("utf-8-sig")
