@@ -6,8 +6,8 @@ from dataclasses import replace
 from rsbench.errors import InputError
 from rsbench.procedures.base import Task
 from rsbench.procedures.defaults.choosing import one_look
+from rsbench.records.reading import Reading
 from rsbench.records.record import Record
-from rsbench.records.roles import ambiguity
 from rsbench.selection.request import SelectSettings
 from rsbench.streams.samples import Sample
 from rsbench.systems.system import Recorded, System
@@ -30,8 +30,11 @@ def with_common_statistic(settings: SelectSettings, systems: Sequence[System]) -
     return settings.model_copy(update={"statistic": own.pop() if own else None})
 
 
-def samples_of(systems: Sequence[System], goal: str) -> dict[int, Sample]:
-    """The evidence of each recorded system, by its place. It asks if weighing by time would choose another."""
+def samples_of(systems: Sequence[System], goal: str, readings: Sequence[Reading] = ()) -> dict[int, Sample]:
+    """The evidence of each recorded system, by its place.
+
+    It asks if weighing by time would choose another. With the `readings` of the systems, it gives whole commands.
+    """
     recorded = {place: system for place, system in enumerate(systems) if isinstance(system, Recorded)}
     samples = {place: _sample(one, _record(one).options.weight == "time") for place, one in recorded.items()}
     unsaid = [_record(one).times is not None and not _record(one).options.weight for one in recorded.values()]
@@ -40,23 +43,30 @@ def samples_of(systems: Sequence[System], goal: str) -> dict[int, Sample]:
             timed = [_sample(system, True) for system in recorded.values()]
         except InputError:  # some replication spans no time
             return samples
-        _ask_about_weights(list(samples.values()), timed, 1.0 if goal == "min" else -1.0)
+        _ask_about_weights(list(samples.values()), timed, 1.0 if goal == "min" else -1.0, readings)
     return samples
 
 
-def _ask_about_weights(by_row: list[Sample], by_time: list[Sample], sign: float) -> None:
+def _ask_about_weights(by_row: list[Sample], by_time: list[Sample], sign: float, readings: Sequence[Reading]) -> None:
     if min(len(sample.values) for sample in by_row + by_time) < 2:
         return
     row, time = (one_look(samples, Task(len(samples), 0, 0.8), sign) for samples in (by_row, by_time))
     if row.best != time.best and (row.more_needed is None or time.more_needed is None):
-        readings = {
-            f"--weight {name}": f"{meaning}: {by_row[one.best].name} leads, with {one.means[one.best]:.4g}"
+        choices = {
+            _weighing(name, readings): f"{meaning}: {by_row[one.best].name} leads, with {one.means[one.best]:.4g}"
             for name, meaning, one in (
                 ("time", "a level, such as a queue's length, that holds until the next row's time", time),
                 ("row", "a value for each event, such as a customer's wait", row),
             )
         }
-        raise ambiguity("weight", "the rows come at uneven times, and the answer depends on what a value is", readings)
+        lines = "".join(f"\n  {command}\n      {meaning}" for command, meaning in choices.items())
+        raise InputError(f"weight: the rows come at uneven times, and the answer depends on what a value is:{lines}")
+
+
+def _weighing(weight: str, readings: Sequence[Reading]) -> str:
+    """The user's own command with that weight, if one command stands for all the `readings`."""
+    commands = {reading.phrase(reading.given.adding({"weight": weight})) for reading in readings}
+    return commands.pop() if len(commands) == 1 else f"--weight {weight}"
 
 
 def as_streams(system: System, sample: Sample | None) -> System:

@@ -10,6 +10,13 @@ import pytest
 
 import rsbench
 from rsbench import InputError
+from rsbench.records.commands import as_command
+from rsbench.records.objects import table_of
+from rsbench.records.options import FileOptions
+from rsbench.records.reader import read_records
+from rsbench.selection.recorded import samples_of
+from rsbench.simulators.settings import UserSettings
+from rsbench.simulators.system import Recorded
 from tests.helpers import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
@@ -305,6 +312,22 @@ def test_last_values_from_different_horizons_are_doubted():
         at_one_time = select(source, take="last", where="step<=11")
         assert (at_one_time.best, at_one_time.doubts) == ("ash", ())
     assert select(table[table.step < 20 - table.rep - 9 * (table.design == "fir")], take="last").doubts == ()
+
+
+def test_the_question_about_weights_gives_whole_commands():
+    times = np.cumsum(np.tile([1.0, 9.0], 100) + TAKEN / 9)
+    levels = np.tile([1.0, 9.0], 100) + TAKEN[::-1]
+    command = as_command(["rsbench", "select", "ash.csv", "fir.csv"])
+    readings, systems = [], []
+    for name, values in (("ash", levels), ("fir", TAKEN + 3.5)):
+        table = table_of(name, {"time": times, "queue": values})
+        readings.append(read_records(table, FileOptions(), print, True, phrase=command))
+        systems.append(Recorded(name, UserSettings(), values, readings[-1].records[0]))
+    with pytest.raises(InputError) as error:
+        samples_of(systems, "min", readings)
+    assert re.findall("rsbench .*", str(error.value)) == [
+        f"rsbench select ash.csv fir.csv --weight {weight}" for weight in ("time", "row")
+    ]
 
 
 def ways_to_save(frame, header):
