@@ -18,6 +18,7 @@ _LOOKED_AT = 2000  # values of each series
 _MOST_SIDE_BY_SIDE = 12  # series that are compared row by row
 _APART = 3  # times, between the sizes or the spreads of two series
 _ROUNDING = 0.05  # of a spread, within which one series is the sum of two others
+_IN_STEP = 0.99  # the correlation from which two series are one, in different sizes
 _FALSE_ALARM = 1e-5
 _IDENTIFIER = re.compile(r"[^\W_][_.:/]+[^\W\d_]|[a-z][A-Z]")  # such as bed_days, ward.beds or bedDays
 
@@ -74,6 +75,8 @@ def _gap_in_scale(series: Mapping[str, Floats]) -> str:
 def _sum_of_two(series: Mapping[str, Floats]) -> str:
     """As the time in a system is the sum of the wait and the service. No system is the sum of two others."""
     for first, second in itertools.combinations(series, 2):
+        if np.corrcoef(series[first], series[second])[0, 1] > _IN_STEP:  # multiples of one series may add up
+            continue
         total = series[first] + series[second]
         tolerance = _ROUNDING * min(series[first].std(), series[second].std())
         for name, values in series.items():

@@ -104,6 +104,10 @@ def test_columns_that_are_called_systems_or_numbered_may_differ_in_scale(names):
     assert (answer.best, answer.doubts) == (names[1], ())
 
 
+def test_systems_that_are_multiples_of_one_series_are_not_taken_for_a_sum():
+    assert select(pd.DataFrame({"ash": TAKEN, "fir": 2 * TAKEN, "yew": 3 * TAKEN})).doubts == ()
+
+
 def test_a_doubt_about_the_systems_says_what_to_do_if_they_are_measures():
     doubt = select(WIDE.rename(columns={"ash": "ward_a", "fir": "ward_b"})).doubts[0]
     assert "If these are measures or parts of one system, nothing here can be compared" in doubt
