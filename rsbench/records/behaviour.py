@@ -1,12 +1,13 @@
 """How a column's values behave from row to row, within each system."""
 
+from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 from scipy import special
 
 from rsbench.arrays import Floats, Ints
-from rsbench.records.table import codes_of, count_of
+from rsbench.records.table import codes_of, count_of, stretches
 
 MOST_LEVELS = 30  # of a column that may be a setting
 
@@ -20,12 +21,29 @@ class Shape(Enum):
     MEASURE = auto()
 
 
-def _within(values: Floats, groups: Ints) -> tuple[Floats, Floats]:
-    """The values that are not blank, and the steps between neighbours of one group. Rows are in order of group."""
-    present = ~np.isnan(values)
-    if not present.all():
-        values, groups = values[present], groups[present]
-    return values, np.diff(values)[groups[1:] == groups[:-1]]
+@dataclass
+class _Steps:
+    """How many steps there are between neighbours of one group, how many go up and down, and the sizes of the rises."""
+
+    count: int = 0
+    rises: int = 0
+    falls: int = 0
+    least_rise: float = np.inf
+    greatest_rise: float = 0.0
+
+
+def _steps_within(values: Floats, groups: Ints) -> _Steps:
+    """The rows are in order of group, and none is blank."""
+    found = _Steps()
+    for rows in stretches(len(values) - 1):
+        steps = (values[1:][rows] - values[:-1][rows])[groups[1:][rows] == groups[:-1][rows]]
+        rises = steps[steps > 0]
+        found.count += len(steps)
+        found.rises += len(rises)
+        found.falls += int(np.count_nonzero(steps < 0))
+        found.least_rise = rises.min(initial=found.least_rise)
+        found.greatest_rise = rises.max(initial=found.greatest_rise)
+    return found
 
 
 def wanders(values: Floats) -> bool:
@@ -36,22 +54,26 @@ def wanders(values: Floats) -> bool:
 
 def shape_of(values: Floats, groups: Ints, timed: bool = False) -> Shape:
     """`timed`: its heading speaks of time or of counting, so that a few rows are evidence enough."""
-    values, steps = _within(values, groups)
-    rises, falls = steps[steps > 0], int(np.count_nonzero(steps < 0))
-    if not len(rises) and not falls:
-        return Shape.FIXED if len(steps) else Shape.MEASURE
-    unbroken = len(rises) + falls == len(steps)
-    if unbroken and len(rises) >= (1 if timed else 3) and np.ptp(rises) <= 1e-6 * rises[0]:
+    present = ~np.isnan(values)
+    if not present.all():
+        values, groups = values[present], groups[present]
+    steps = _steps_within(values, groups)
+    rises, falls = steps.rises, steps.falls
+    if not rises and not falls:
+        return Shape.FIXED if steps.count else Shape.MEASURE
+    unbroken = rises + falls == steps.count
+    are_equal = steps.greatest_rise - steps.least_rise <= 1e-6 * steps.least_rise
+    if unbroken and rises >= (1 if timed else 3) and are_equal:
         starts = np.count_nonzero(values == values.min())
-        if falls == 0 or (falls < starts and len(rises) >= 2 * falls):
+        if falls == 0 or (falls < starts and rises >= 2 * falls):
             return Shape.COUNTER
     changes = np.flatnonzero(np.diff(values, prepend=np.nan, append=np.nan))
     lengths, distinct = np.diff(changes), len(np.unique(values))
     if len(lengths) > 1 and lengths[:-1].min() >= 2 and len(lengths) <= len(values) / 2:
-        each_once = len(lengths) <= distinct * (len(values) - len(steps))
+        each_once = len(lengths) <= distinct * (len(values) - steps.count)
         if (each_once or np.ptp(lengths[:-1]) == 0) and (timed or len(values) >= 8):
             return Shape.BLOCKS
-    if falls <= len(steps) // 10 and (len(rises) >= 2 * falls + 2 if timed else len(rises) > max(8, len(steps) / 2)):
+    if falls <= steps.count // 10 and (rises >= 2 * falls + 2 if timed else rises > max(8, steps.count / 2)):
         return Shape.RISING
     if len(values) >= max(12, 3 * distinct) and np.array_equal(values[distinct:], values[:-distinct]):
         return Shape.ROTATION
@@ -59,7 +81,7 @@ def shape_of(values: Floats, groups: Ints, timed: bool = False) -> Shape:
 
 
 def is_whole(values: Floats) -> bool:
-    return not (np.floor(values) < values).any()
+    return not any((np.floor(values[rows]) < values[rows]).any() for rows in stretches(len(values)))
 
 
 def identifies_rows(values: Floats, groups: Ints) -> bool:
@@ -97,11 +119,12 @@ def explained(factor: Floats, values: Floats, groups: Ints) -> float:
         return 0.0
     if not present.all():
         factor, values, groups = factor[present], values[present], groups[present]
-    groups = codes_of(groups)
+    if not np.bincount(groups).all():
+        groups = codes_of(groups)
     cells = codes_of(groups, factor)
     counts, cell_counts = np.bincount(groups), np.bincount(cells)
-    total = np.bincount(groups, (values - (np.bincount(groups, values) / counts)[groups]) ** 2)
-    left = np.bincount(groups, (values - (np.bincount(cells, values) / cell_counts)[cells]) ** 2)
+    total = np.bincount(groups, _squared_deviations(values, groups, counts))
+    left = np.bincount(groups, _squared_deviations(values, cells, cell_counts))
     group_of_cell = np.empty(len(cell_counts), np.int64)
     group_of_cell[cells] = groups
     levels = np.bincount(group_of_cell)
@@ -109,6 +132,14 @@ def explained(factor: Floats, values: Floats, groups: Ints) -> float:
     unexplained = np.clip(left[tested] / total[tested], 0, 1)
     chance = special.betainc((counts - levels)[tested] / 2, (levels - 1)[tested] / 2, unexplained)
     return float((1 - unexplained)[chance < 1e-4 / max(1, tested.sum())].max(initial=0))
+
+
+def _squared_deviations(values: Floats, groups: Ints, counts: Ints) -> Floats:
+    """Of each value from the mean of its group. One array is used throughout, because a column may be long."""
+    deviations: Floats = (np.bincount(groups, values) / counts)[groups]
+    deviations -= values
+    deviations *= deviations
+    return deviations
 
 
 def counts_up(levels: Floats) -> bool:

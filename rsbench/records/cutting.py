@@ -15,7 +15,7 @@ from rsbench.records.options import FileOptions
 from rsbench.records.record import Record
 from rsbench.records.stated_units import unit_in_cell, unit_in_heading
 from rsbench.records.table import Column, Notify, Table, codes_of
-from rsbench.records.timeline import Timeline, order_of
+from rsbench.records.timeline import Timeline, grouped, order_of
 
 _HEAD, _FEWEST_STEPS = 20_000, 20  # of the rows that show a running total
 _NO_SYSTEM = "the row names no system. If a name stands only on the first row of its block, fill it down"
@@ -38,6 +38,13 @@ def systems_of(table: Table, by: list[Column]) -> Ints:
         names = ", ".join(column.name for column in by)
         raise InputError(f"{table.source}: '{names}' names over the limit of {limits.SYSTEMS:,} systems")
     return systems
+
+
+def _as_slice(rows: Ints) -> Ints | slice:
+    """Rows that follow each other need not be copied."""
+    if (np.diff(rows) == 1).all():
+        return slice(int(rows[0]), int(rows[-1]) + 1)
+    return rows
 
 
 class Cutter:
@@ -69,7 +76,7 @@ class Cutter:
         if self.by:
             order = order_of(self.systems) if in_time is None else in_time[order_of(self.systems[in_time])]
             groups = np.split(order, np.cumsum(np.bincount(self.systems))[:-1])
-            records = [self._record(self._name(rows[0]), self.values[0], rows) for rows in groups]
+            records = [self._record(self._name(rows[0]), self.values[0], _as_slice(rows)) for rows in groups]
             self._say_how_names_were_read(records, groups)
             self._say_if_systems_end_apart()
         else:
@@ -135,8 +142,8 @@ class Cutter:
             return False
         if self.table.known and self.table.known.stepwise:
             return True
-        order = order_of(self.timeline.groups) if self.timeline.order is None else self.timeline.order
-        head = order[:_HEAD]
+        order = grouped(self.timeline.groups) if self.timeline.order is None else self.timeline.order
+        head = np.arange(min(_HEAD, len(self.table))) if isinstance(order, slice) else order[:_HEAD]
         steps = np.diff(self.values[0].values[head])[np.diff(self.timeline.groups[head]) == 0]
         return len(steps) >= max(_FEWEST_STEPS, len(head) * 2 / 3) and bool((steps >= 0).all() or (steps <= 0).all())
 

@@ -16,6 +16,7 @@ _EXPONENT = r"([eE][-+]?\d+)?"
 _PLAIN = {mark: re.compile(rf"[-+]?(\d+[{mark}]?\d*|[{mark}]\d+){_EXPONENT}") for mark in _NAMES}
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{_OTHER[mark]}]\d{{3}})+([{mark}]\d*)?") for mark in _NAMES}
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(\D|$))")
+_DIGIT = re.compile(r"\d")
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -35,7 +36,9 @@ def _marks(text: str) -> list[str]:
 
 
 def is_number(text: str) -> bool:
-    return bool(_PLAIN["."].fullmatch(text) or _marks(_tidy(text)))
+    if _PLAIN["."].fullmatch(text):
+        return True
+    return bool(_DIGIT.search(text) and _marks(_tidy(text)))
 
 
 @dataclass(frozen=True)

@@ -275,9 +275,15 @@ def _moves_on(survey: Survey, column: Column) -> bool:
     return survey.is_a_clock_out_of_order(column)
 
 
+def _never_changes(survey: Survey, column: Column) -> bool:
+    if not np.isnan(column.values).any() and not is_fixed_within(column.values, survey.systems):
+        return False  # which is quicker to see than its shape
+    return survey.shape(column) == Shape.FIXED
+
+
 def _groups_rows(survey: Survey, column: Column) -> bool:
     """Whether a column that is named like replications holds them, as a measure called `run` does not."""
-    if survey.shape(column) == Shape.FIXED or not behaviour.is_whole(column.values):
+    if _never_changes(survey, column) or not behaviour.is_whole(column.values):
         return False
     if np.count_nonzero(np.isnan(column.values)) > len(column.values) / 3:
         return False

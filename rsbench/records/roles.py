@@ -13,7 +13,7 @@ from rsbench.records.behaviour import Shape
 from rsbench.records.cutting import systems_of
 from rsbench.records.headings import holds_remarks, names_systems
 from rsbench.records.table import Column, Table, codes_of, count_of, is_fixed_within
-from rsbench.records.timeline import order_of
+from rsbench.records.timeline import grouped
 
 __all__ = ["EXPLAINS", "INDICES", "Role", "Survey", "ambiguity", "holds_remarks", "names_systems"]
 
@@ -58,7 +58,7 @@ class Survey:
         self.runs = self.systems if replication is None else codes_of(self.systems, replication.values)
         self.has_long_replications = replication is not None and self.runs.max() + 1 <= len(table) / 2
         groups = self.runs if self.has_long_replications else self.systems
-        self._order: Ints | slice = order_of(groups) if groups.any() else slice(None)
+        self._order = grouped(groups)
         self._groups = groups[self._order]
         self._shapes: dict[Column, Shape] = {}
         self._roles: dict[Column, Role] = {}

@@ -82,7 +82,7 @@ def _say_what_is_not_seen(sheet: Sheet, table: Table, options: FileOptions, noti
         notify(f"{sheet.source}: left out {_some_rows(comments)} as comments; if they are not, give --no-comments")
     if merged := sorted(row for row in sheet.marks.merged if first <= row <= last):
         notify(f"{sheet.source}: a merged cell stands in each of its rows, from {_some_rows(merged)}")
-    hidden = sorted(sheet.marks.hidden_rows.intersection(table.rows.tolist()))
+    hidden = np.intersect1d(table.rows, list(sheet.marks.hidden_rows)).tolist() if sheet.marks.hidden_rows else []
     if options.hidden is None:
         for place, column in enumerate(table.columns):
             column.hidden = place in sheet.marks.hidden_columns

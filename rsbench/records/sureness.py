@@ -113,8 +113,9 @@ def _is_accounted_for(proposal: Proposal, column: Column) -> bool:
     survey = proposal.survey
     if survey.table.known and column.is_yes_or_no:
         return True
-    in_turn = survey.shape(column) in (Shape.COUNTER, Shape.ROTATION)
-    if column.is_text or not in_turn or not behaviour.counts_up(column.levels):
+    if column.is_text or not behaviour.counts_up(column.levels):
+        return False
+    if survey.shape(column) not in (Shape.COUNTER, Shape.ROTATION):
         return False
     return not any(share_explained(survey, column, one) for one in proposal.values[:20])
 

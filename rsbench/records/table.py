@@ -1,7 +1,7 @@
 """Named columns of equal length, whatever they were read from."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -17,6 +17,7 @@ MISSING = re.compile(r"|na|n/a|#n/a|<na>|[-+]?nan|nat|null|none|missing|-+|\?|\.
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")
 _DATE_OR_TIME = re.compile(r"\d{4}-\d\d-\d\d|\d+:\d\d|\d+[/.]\d+[/.]\d{2,4}")
 _MOST_COMMAS = 20  # in one column's name
+_STRETCH = 1 << 14  # rows that are worked on at once
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,8 @@ class Column:
     @cached_property
     def levels(self) -> Floats:
         """Its distinct values in rising order. A blank counts as one, and comes last."""
-        return np.unique(self.values)
+        starts = _starts_of_blocks([self.values])
+        return np.unique(self.values if starts is None else self.values[starts])
 
     @property
     def repeats(self) -> bool:
@@ -152,17 +154,46 @@ def _number_or_nan(text: str) -> float:
         return float("nan")
 
 
+def stretches(length: int) -> Iterator[slice]:
+    """So many rows, a few at a time. Fresh memory for a copy of a long column costs more than the arithmetic does."""
+    return (slice(start, start + _STRETCH) for start in range(0, length, _STRETCH))
+
+
 def codes_of(*columns: Floats | Ints) -> Ints:
     """A number for each combination of values, counted from 0 in order of first appearance."""
+    starts = _starts_of_blocks(columns)
+    if starts is not None:
+        return np.repeat(codes_of(*(values[starts] for values in columns)), np.diff(starts, append=len(columns[0])))
     codes, count = _numbered(columns[0])
     for values in columns[1:]:
         own, own_count = _numbered(values)
-        codes, count = _numbered(codes * own_count + own)
-    changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1  # only there can a value first appear
+        combined = codes * own_count
+        combined += own
+        codes, count = _numbered(combined)
+    ranks = _first_rows(codes, count).argsort().argsort()
+    return np.asarray(ranks[codes])
+
+
+def _starts_of_blocks(columns: Sequence[Floats | Ints]) -> Ints | None:
+    """The rows that differ from the one before, if the columns are long and such rows are few. They stand for all."""
+    length = len(columns[0])
+    if length <= _STRETCH:
+        return None
+    differs = np.zeros(length, np.bool_)
+    differs[0] = True
+    for values in columns:
+        differs[1:] |= values[1:] != values[:-1]
+    return np.flatnonzero(differs) if np.count_nonzero(differs) < length / 4 else None
+
+
+def _first_rows(codes: Ints, count: int) -> Ints:
+    """Where each of `count` codes first appears, or the number of rows if it never does."""
     first = np.full(count, len(codes))
-    first[codes[:1]] = 0
-    np.minimum.at(first, codes[changes], changes)
-    return np.asarray(first.argsort().argsort()[codes])
+    for rows in stretches(len(codes)):
+        own = codes[rows]
+        new = np.flatnonzero(first[own] == len(codes))
+        np.minimum.at(first, own[new], rows.start + new)
+    return first
 
 
 def _numbered(values: Floats | Ints) -> tuple[Ints, int]:
@@ -178,6 +209,9 @@ def _numbered(values: Floats | Ints) -> tuple[Ints, int]:
 
 def count_of(*columns: Floats | Ints) -> int:
     """How many combinations of values there are."""
+    starts = _starts_of_blocks(columns)
+    if starts is not None:
+        columns = tuple(values[starts] for values in columns)
     return int(codes_of(*columns).max(initial=-1)) + 1
 
 
@@ -185,7 +219,8 @@ def is_fixed_within(values: Floats, groups: Ints) -> bool:
     """Whether each group of rows, numbered from 0, has a single value."""
     one_of_each = np.empty(groups.max() + 1)
     one_of_each[groups] = values
-    return bool(np.array_equal(one_of_each[groups], values, equal_nan=True))
+    parts = stretches(len(values))
+    return all(np.array_equal(one_of_each[groups[rows]], values[rows], equal_nan=True) for rows in parts)
 
 
 def joined_names(columns: Sequence[Column]) -> str:

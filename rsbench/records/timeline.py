@@ -19,6 +19,11 @@ def order_of(groups: Ints) -> Ints:
     return np.argsort(groups.astype(np.min_scalar_type(groups.max())), kind="stable")
 
 
+def grouped(groups: Ints) -> Ints | slice:
+    """As `order_of`, but a slice if the rows are in that order already, so that columns need not be copied."""
+    return slice(None) if (groups[1:] >= groups[:-1]).all() else order_of(groups)
+
+
 class Timeline:
     """The rows of a table whose `systems` are known, under the `replication` and `clock` of `options`.
 
@@ -99,10 +104,11 @@ class Timeline:
         """The rows by their clock, if they were saved in another order. A run that was restarted has no such order."""
         if self.times is None or self.clock is None or (self.clock.is_text and "-" not in self.clock.text(0)):
             return None
-        order = order_of(self.groups)
-        steps = np.diff(self.times[order])[np.diff(self.groups[order]) == 0]
-        if not (steps < 0).any():
+        order = grouped(self.groups)
+        times, groups = self.times[order], self.groups[order]
+        if not _goes_back(times, groups).any():
             return None
+        steps = np.diff(times)[np.diff(groups) == 0]
         is_reversed = not (steps > 0).any()
         may_be_sorted = self.replication is not None or self.options.take == "last"
         may_be_sorted = may_be_sorted and (behaviour.is_whole(self.times) or bool(np.mean(steps < 0) > _SHUFFLED))
@@ -116,11 +122,11 @@ class Timeline:
         """Whether its steps are uneven. One that runs backwards is of no use, and is dropped."""
         if self.times is None or self.clock is None:
             return False
-        order = order_of(self.groups) if self.order is None else self.order
+        order = grouped(self.groups) if self.order is None else self.order
         times, groups = self.times[order], self.groups[order]
-        back = (np.diff(groups) == 0) & (np.diff(times) < 0)
+        back = _goes_back(times, groups)
         if back.any() and (self.options.take == "last" or not self._clock_goes_round):
-            place = order[1:][back].min()
+            place = np.arange(len(times))[order][1:][back].min()
             text = self.clock.text(self.clock.values[place])
             reason = "the clock runs backwards; was a run restarted?"
             error = self.table.error(int(self.table.rows[place]), self.clock, text, reason)
@@ -142,6 +148,11 @@ class Timeline:
         latest = np.full(self.groups.max() + 1, -np.inf)
         np.maximum.at(latest, self.groups, places)
         return np.asarray(places == latest[self.groups])
+
+
+def _goes_back(times: Floats, groups: Ints) -> Flags:
+    """For each row but the first, whether it is earlier than the row before it in the same group."""
+    return np.asarray((groups[1:] == groups[:-1]) & (times[1:] < times[:-1]))
 
 
 def _number_for(label: str) -> float:
