@@ -46,6 +46,8 @@ MOVED: dict[str, list[str]] = {
     "procedures.auto": ["procedures.defaults.auto", "procedures.defaults.auto_runs"],
     "procedures.replication_race": ["procedures.parts.replication_race"],
     "records.units": ["records.record"],
+    **{f"records.{name}": ["released.records"] for name in ("cutting", "factors", "files", "roles", "tidying")},
+    "selection.recorded": ["released.records"],
     "simulators": [],
     "simulators.entries": ["released.simulators", "systems.entries", "systems.grids"],
     "simulators.replications": ["released.simulators", "simulators.replicating", "simulators.recipes"],

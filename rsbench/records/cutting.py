@@ -47,7 +47,7 @@ def _as_slice(rows: Ints) -> Ints | slice:
     return rows
 
 
-class Cutter:
+class RecordCutter:
     """Follows `options`, which must name the `columns`.
 
     With `by`, or with `one_series`, the one column holds a measure. Otherwise each column is a system.
@@ -76,12 +76,12 @@ class Cutter:
         if self.by:
             order = order_of(self.systems) if in_time is None else in_time[order_of(self.systems[in_time])]
             groups = np.split(order, np.cumsum(np.bincount(self.systems))[:-1])
-            records = [self._record(self._name(rows[0]), self.values[0], _as_slice(rows)) for rows in groups]
+            records = [self.record(self._name(rows[0]), self.values[0], _as_slice(rows)) for rows in groups]
             self._say_how_names_were_read(records, groups)
             self._say_if_systems_end_apart()
         else:
             rows = slice(None) if in_time is None else in_time
-            records = [self._record(column.name, column, rows) for column in self.values]
+            records = [self.record(column.name, column, rows) for column in self.values]
         name, count = Counter(record.name for record in records).most_common(1)[0]
         if count > 1:
             raise InputError(f"{self.table.source}: two systems are called '{name}'; give each its own name")
@@ -177,7 +177,8 @@ class Cutter:
                 f"{clock.text(clock.values[late])}"
             )
 
-    def _record(self, name: str, column: Column, rows: Ints | slice) -> Record:
+    def record(self, name: str, column: Column, rows: Ints | slice) -> Record:
+        """The system called `name`, whose values are in those `rows` of the `column`."""
         if self.options.take == "last" and self._ends is not None:
             rows = np.arange(len(self.table))[rows][self._ends[rows]]
         values = column.values[rows]

@@ -18,7 +18,7 @@ from rsbench.records.parquet_table import read_parquet
 from rsbench.records.sheet_table import read_sheet
 from rsbench.records.source import Source
 from rsbench.records.table import Notify, Table
-from rsbench.records.tidying import tidied
+from rsbench.records.tidying import observations_in
 
 # Each gives None for a file that is not its own. What none of them takes is read as text or as a workbook.
 FORMATS: list[Callable[[Source], Table | None]] = [
@@ -33,7 +33,7 @@ def system_name(path: Path) -> str:
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
 
 
-def read_table(path: Path, options: FileOptions, notify: Notify, one_series: bool = False) -> Table:
+def load_table(path: Path, options: FileOptions, notify: Notify, one_series: bool = False) -> Table:
     """The observations in the file at `path`, with no role yet given to any column.
 
     `notify` is told of whatever is left out. With `one_series`, the file is expected to hold one system.
@@ -41,7 +41,7 @@ def read_table(path: Path, options: FileOptions, notify: Notify, one_series: boo
     require_file(path, limits.DATA_BYTES)
     with _unpacked(path) as plain:
         table = _table(Source(plain, str(path), options, notify, one_series))
-    return tidied(table, options, notify)
+    return observations_in(table, options, notify)
 
 
 def _table(source: Source) -> Table:

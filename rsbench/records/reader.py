@@ -11,9 +11,9 @@ from rsbench.records.advice import Adviser
 from rsbench.records.cells import as_measure
 from rsbench.records.commands import Phrase, as_command
 from rsbench.records.conditions import columns_named
-from rsbench.records.cutting import Cutter, Hole
+from rsbench.records.cutting import Hole, RecordCutter
 from rsbench.records.factors import mixed_factors
-from rsbench.records.files import read_table
+from rsbench.records.files import load_table
 from rsbench.records.filtering import filtered_by_outcome
 from rsbench.records.options import FileOptions
 from rsbench.records.proposal import Proposal, Proposer
@@ -32,7 +32,7 @@ __all__ = ["Reading", "read_recorded", "read_records"]
 
 def read_recorded(path: Path, options: FileOptions, notify: Notify, one_series: bool = False) -> dict[str, Floats]:
     """Each system's observations by name. With `one_series`, the file is expected to hold one system."""
-    reading = read_records(read_table(path, options, notify, one_series), options, notify, one_series)
+    reading = read_records(load_table(path, options, notify, one_series), options, notify, one_series)
     return {record.name: record.values for record in reading.records}
 
 
@@ -87,7 +87,7 @@ class _Reader:
         table = reshaped(self.table, options, notify)
         proposal = Proposer(table, options, self.one_series, self.wanted, self.needed).propose()
         is_long = self.one_series or (table.known is not None and len(proposal.values) == 1)
-        cutter = Cutter(table, proposal.options, notify, is_long, [column.name for column in proposal.needed])
+        cutter = RecordCutter(table, proposal.options, notify, is_long, [column.name for column in proposal.needed])
         records = cutter.records()
         _require_measures(proposal, records)
         if self.needs_rivals and len(records) == 1:
@@ -165,7 +165,7 @@ def _quoted(columns: list[Column]) -> str:
     return names if len(columns) <= 8 else f"{names}, ..."
 
 
-def _sentence(proposal: Proposal, cutter: Cutter) -> str:
+def _sentence(proposal: Proposal, cutter: RecordCutter) -> str:
     options, survey = proposal.options, proposal.survey
     parts = [f"the format is {survey.table.known.name}"] if survey.table.known else []
     if survey.by:

@@ -1,9 +1,13 @@
-"""How one table was understood: its records, and the facts from which a review can judge them."""
+"""How one table was understood: its records, and the reasons to doubt them."""
 
+import shlex
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from rsbench.records.commands import Phrase, as_command
+from rsbench.doubt import Doubt
+from rsbench.records import comparability
+from rsbench.records.commands import Phrase, as_command, flag_words
 from rsbench.records.factors import Factor
 from rsbench.records.filtering import Filtered
 from rsbench.records.options import FileOptions
@@ -72,3 +76,55 @@ class Reading:
         if factor.designed and self.records[0].measure:
             return factor.naming_systems(self.options.by)
         return factor.kept_to_one_value()
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        """Those that this table gives by itself. A review says each once for all the tables, and compares them too."""
+        doubts = [*map(self.doubt_about, self.factors), *self.doubts_about_measures()]
+        if guessed := self.doubt_about_guesses():
+            doubts.append(guessed)
+        for record in self.records:
+            doubts += comparability.of_codes(f"'{record.name}'", record.values)
+            if comparability.has_lost_many(record):
+                doubts += comparability.of_lost_replications(f"'{record.name}'", len(record.values), record.skipped)
+        return doubts
+
+    def doubt_about(self, factor: Factor) -> Doubt:
+        return Doubt(
+            f"'{factor.name}' varies within a system and explains {factor.share:.0%} of the variance in "
+            f"{self.source}, so a mean mixes different things. {self._advice_on(factor)}",
+            factor.changes_order,
+        )
+
+    def _advice_on(self, factor: Factor) -> str:
+        remedy, narrowed = self.remedy(factor), factor.kept_to_one_value()
+        command = self.phrase(self.confirming.adding(remedy))
+        if factor.incidental:
+            return (
+                f"To compare one of its values, give a condition such as {shlex.join(flag_words(narrowed))}. If it "
+                "only tells apart what passes through a run, and the mean over all of that counts, confirm it with: "
+                f"{command}"
+            )
+        flags = ", or ".join(dict.fromkeys(shlex.join(flag_words(one)) for one in (narrowed, remedy)))
+        if factor.designed:
+            caution = f"If it is not yours to choose, give --for-each {shlex.quote(factor.name)}"
+        else:
+            caution = "If it tells how a run ended, leaving runs out may flatter a system"
+        return f"{caution}. Otherwise try {flags}, as in: {command}"
+
+    def doubts_about_measures(self) -> Iterator[Doubt]:
+        """If columns that are named like different measures were taken for the systems unasked."""
+        if not (self.options.by or self.given.columns):
+            names = [record.name for record in self.records]
+            yield from comparability.of_different_measures(self.source, names, self.phrase(self.confirming))
+
+    def doubt_about_guesses(self) -> Doubt | None:
+        """None if nothing was guessed, or if another doubt says it with a better command."""
+        if not self.guesses or any(self.doubts_about_measures()):
+            return None
+        if self.factors and all(guess.flags.keys() <= {"by", "columns"} and not guess.mixes for guess in self.guesses):
+            return None
+        reasons = "; ".join(guess.reason for guess in self.guesses)
+        cautions = dict.fromkeys(guess.otherwise for guess in self.guesses if guess.otherwise)
+        confirmation = f"If the reading is right, confirm it with: {self.phrase(self.confirming)}"
+        return Doubt(". ".join([f"the reading of {self.source} is a guess: {reasons}", *cautions, confirmation]))

@@ -17,7 +17,7 @@ _MOST_OTHER_MEASURES = 200
 
 def reshaped(table: Table, options: FileOptions, notify: Notify) -> Table:
     """The wanted rows of the table, with a column for each measure or, if it is transposed, for each system."""
-    where = options.where or []
+    where = [one for one in options.where or [] if one not in table.conditions_met]
     if not options.measures_in:
         table = conditions.matching(table, where, notify)
         return _transposed(table, notify) if options.transpose and not table.transposed else table

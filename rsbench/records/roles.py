@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from rsbench.arrays import Floats, Ints
-from rsbench.errors import InputError
 from rsbench.records import behaviour, headings
 from rsbench.records.behaviour import Shape
 from rsbench.records.cutting import systems_of
@@ -15,7 +14,7 @@ from rsbench.records.headings import holds_remarks, names_systems
 from rsbench.records.table import Column, Table, codes_of, count_of, is_fixed_within
 from rsbench.records.timeline import grouped
 
-__all__ = ["EXPLAINS", "INDICES", "Role", "Survey", "ambiguity", "holds_remarks", "names_systems"]
+__all__ = ["EXPLAINS", "INDICES", "Role", "Survey", "holds_remarks", "names_systems"]
 
 EXPLAINS = 0.1  # the share of the variance from which another column is said to explain the values
 _FEWEST_STEPS = 10  # in which a column must rise to be taken for a clock
@@ -40,13 +39,6 @@ class Role(Enum):
 
 
 INDICES = (Role.CLOCK, Role.COUNTER)
-
-
-def ambiguity(source: str, problem: str, readings: dict[str, str]) -> InputError:
-    """`readings` gives, for the flags of each, what they would mean."""
-    width = max(map(len, readings))
-    lines = (f"\n  {flags:{width}}  {meaning}" for flags, meaning in readings.items())
-    return InputError(f"{source}: {problem}:{''.join(lines)}")
 
 
 class Survey:

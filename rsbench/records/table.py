@@ -248,6 +248,8 @@ class Table:
         What its columns are, if it is a simulator's own file.
     transposed : bool
         The flag of that name has been followed already.
+    conditions_met : list
+        The conditions of `--where` that have been followed already.
     """
 
     source: str
@@ -258,6 +260,7 @@ class Table:
     guesses: list[Guess] = field(default_factory=list)
     known: Known | None = None
     transposed: bool = False
+    conditions_met: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -6,7 +6,7 @@ from rsbench.records.summaries import without_summaries
 from rsbench.records.table import Notify, Table
 
 
-def tidied(table: Table, options: FileOptions, notify: Notify) -> Table:
+def observations_in(table: Table, options: FileOptions, notify: Notify) -> Table:
     """A simulator's own table is marked as such. Any other loses its summary rows, and `notify` is told of them."""
     table = known.recognised(table, options, notify)
     if table.known is None or table.known.settings is None:

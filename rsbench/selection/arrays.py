@@ -8,7 +8,7 @@ from rsbench.records.objects import frame_table, table_of
 from rsbench.records.options import FileOptions
 from rsbench.records.reader import Reading, read_records
 from rsbench.records.table import Notify
-from rsbench.records.tidying import tidied
+from rsbench.records.tidying import observations_in
 
 
 def read_series(name: str, value: Any, options: FileOptions, notify: Notify) -> Reading:
@@ -27,5 +27,5 @@ def as_series(name: str, value: Any) -> Floats:
 
 
 def frame_columns(frame: Any, options: FileOptions, notify: Notify) -> dict[str, Floats]:
-    reading = read_records(tidied(frame_table(frame, by=options.by), options, notify), options, notify)
+    reading = read_records(observations_in(frame_table(frame, by=options.by), options, notify), options, notify)
     return {record.name: record.values for record in reading.records}

@@ -12,14 +12,14 @@ from rsbench.errors import InputError
 from rsbench.inputs.sections import Section, show
 from rsbench.records.commands import Phrase, as_command, as_config_keys, as_keywords, listed, setting_words
 from rsbench.records.conditions import combinations
-from rsbench.records.files import read_table, system_name
+from rsbench.records.files import load_table, system_name
 from rsbench.records.joining import joined
 from rsbench.records.objects import array_table, frame_table, is_frame
 from rsbench.records.options import FileOptions
 from rsbench.records.reader import Reading, read_records
 from rsbench.records.record import Design
 from rsbench.records.table import Table, count_of
-from rsbench.records.tidying import tidied
+from rsbench.records.tidying import observations_in
 from rsbench.records.workbooks import sheets_named
 from rsbench.selection.arrays import read_series
 from rsbench.selection.journal import JOURNAL, TABLE
@@ -117,9 +117,9 @@ class SystemReader:
 
     def _table_in(self, source: Any, options: FileOptions) -> Table:
         if is_frame(source):
-            return tidied(frame_table(source, by=options.by), options, self.notify)
+            return observations_in(frame_table(source, by=options.by), options, self.notify)
         if isinstance(source, str | Path):
-            return read_table(Path(source), options, self.notify)
+            return load_table(Path(source), options, self.notify)
         raise InputError(f"for_each: {show(repr(source))} is no table, and so has no columns")
 
     def _systems(self, source: str, reading: Reading, own: Section | None = None) -> list[System]:
@@ -176,9 +176,9 @@ class SystemReader:
             )
         if len(paths) == 1:
             self._say_if_constraints_may_be_lost(paths[0])
-            return self._from_table(read_table(paths[0], options, self.notify), options, command)
-        tables = [read_table(paths[0], options, self.notify, one_series=True)]
-        rest = (read_table(path, options, self.notify, one_series=True) for path in paths[1:])
+            return self._from_table(load_table(paths[0], options, self.notify), options, command)
+        tables = [load_table(paths[0], options, self.notify, one_series=True)]
+        rest = (load_table(path, options, self.notify, one_series=True) for path in paths[1:])
         if tables[0].known and tables[0].known.one_run_each:
             tables += rest
             if (whole := joined(tables)) is not None:
@@ -189,7 +189,7 @@ class SystemReader:
         return self._one_in_each(names, itertools.chain(tables, rest), options, command)
 
     def _sheet(self, path: Path, options: FileOptions, name: str) -> Table:
-        table = read_table(path, options.adding({"sheet": name}), self.notify, one_series=True)
+        table = load_table(path, options.adding({"sheet": name}), self.notify, one_series=True)
         return replace(table, source=f"{path} ({name})")
 
     def _one_in_each(
@@ -253,7 +253,7 @@ class SystemReader:
         path, wanted = folder / str(entry["file"]), name
         with entry.blame("file"):
             if (key := f"{path} {options}") not in self._tables:
-                self._tables[key] = read_table(path, options, self.notify, one_series=True)
+                self._tables[key] = load_table(path, options, self.notify, one_series=True)
             table = self._tables[key]
             if entry.get("column") is not None:
                 wanted = str(entry["column"])
@@ -267,7 +267,7 @@ class SystemReader:
             return self._from_table(self._table_in(source, options), options, as_keywords)
         if isinstance(source, np.ndarray):
             table = array_table(source, "the array", bool(options.transpose))
-            return self._from_table(tidied(table, options, self.notify), options, as_keywords)
+            return self._from_table(observations_in(table, options, self.notify), options, as_keywords)
         if isinstance(source, list | tuple):
             source = {str(number): one for number, one in enumerate(source)}
         if not isinstance(source, Mapping):
@@ -287,7 +287,7 @@ class SystemReader:
         if isinstance(value, str | Path):
             return self.from_entry(Section({"file": value}, f"system '{name}'"), name, Path.cwd())
         if is_frame(value):
-            table = tidied(frame_table(value, f"system '{name}'", options.by), options, self.notify)
+            table = observations_in(frame_table(value, f"system '{name}'", options.by), options, self.notify)
             return self._one_system(table, options, name, as_keywords)
         if callable(value):
             try:

@@ -6,7 +6,7 @@ import pytest
 
 from rsbench import InputError
 from rsbench.records import FileOptions
-from rsbench.records.files import read_table
+from rsbench.records.files import load_table
 from rsbench.records.reader import read_records
 
 RNG = np.random.default_rng(0)
@@ -20,7 +20,7 @@ def read(write):
     def records(table, **flags):
         options = FileOptions(**({"columns": "wait"} | flags))
         path = write("out.csv", table.to_csv(index=False))
-        return read_records(read_table(path, options, print), options, print).records
+        return read_records(load_table(path, options, print), options, print).records
 
     return records
 

@@ -15,8 +15,8 @@ from rsbench.records.objects import table_of
 from rsbench.records.options import FileOptions
 from rsbench.records.reader import read_records
 from rsbench.selection.recorded import samples_of
-from rsbench.simulators.settings import UserSettings
-from rsbench.simulators.system import Recorded
+from rsbench.systems.settings import UserSettings
+from rsbench.systems.system import Recorded
 from tests.helpers import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
