@@ -51,8 +51,8 @@ problems:
       - {python: *drift, args: {mean: 0.15, phi: 0.995, sd: 0.3}, true_mean: 0.15}
 x-ordinary: &ordinary [*light_heavy, *quiet, *four, *in_100, *in_500, *day, *slow]
 procedures:
-  - {name: auto, replications: 400}
-  - &told {name: auto, label: "auto, told", replications: 400, problems: [ar1], min_run_length: 1000}
+  - {name: auto}
+  - &told {name: auto, label: "auto, told", problems: [ar1], min_run_length: 1000}
   - {<<: *told, problems: [ma1], min_run_length: 55}
   - {<<: *told, problems: [mm1 heavy], min_run_length: 24000}
   - {<<: *told, problems: [mm1 light], min_run_length: 1200}

@@ -3,7 +3,7 @@
 title: Search, by regret against budget
 layout: general
 goal: min
-replications: 40
+replications: 60
 seed: 2031
 problems:
   - {name: flow line, process: flow_line, goal: max, crn: true}

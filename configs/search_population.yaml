@@ -3,7 +3,7 @@
 title: The promise of a search, on a population of replication models
 layout: general
 goal: min
-replications: 15
+replications: 20
 seed: 2032
 review: true
 problems:

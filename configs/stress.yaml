@@ -4,7 +4,7 @@ title: Stress tests of auto
 layout: general
 goal: min
 confidence: 0.95
-replications: 200
+replications: 2000
 seed: 2027
 problems:
   - name: best is noisiest
