@@ -14,7 +14,7 @@ from rsbench.records.cells import as_measure
 from rsbench.records.options import FileOptions
 from rsbench.records.record import Record
 from rsbench.records.stated_units import unit_in_cell, unit_in_heading
-from rsbench.records.table import Column, Notify, Table, codes_of
+from rsbench.records.table import Column, Notify, Table, codes_of, count_of, is_fixed_within
 from rsbench.records.timeline import Timeline, grouped, order_of
 
 _HEAD, _FEWEST_STEPS = 20_000, 20  # of the rows that show a running total
@@ -31,13 +31,27 @@ def systems_of(table: Table, by: list[Column]) -> Ints:
         return np.zeros(len(table), np.int64)
     table.require_numbers(by)
     for column in by:
-        if (blank := np.isnan(column.values)).any():
+        blank = np.isnan(column.values)
+        if blank.any() and not _does_not_apply(column, by):
             raise table.error(int(table.rows[blank.argmax()]), column, "", _NO_SYSTEM)
     systems = codes_of(*(column.values for column in by))
     if systems.max() >= limits.SYSTEMS:
         names = ", ".join(column.name for column in by)
         raise InputError(f"{table.source}: '{names}' names over the limit of {limits.SYSTEMS:,} systems")
     return systems
+
+
+def _does_not_apply(setting: Column, by: list[Column]) -> bool:
+    """Whether a setting is blank in all the rows of some designs and in no others, as a threshold is for a baseline.
+
+    A name that stands only on the first row of its block is blank beside a row of the same design, or comes only once.
+    """
+    complete = [column.values for column in by if not np.isnan(column.values).any()]
+    if not complete:
+        return False
+    blank = np.isnan(setting.values)
+    is_repeated = count_of(*(column.values[~blank] for column in by)) < np.count_nonzero(~blank)
+    return bool(is_repeated) and is_fixed_within(blank.astype(np.float64), codes_of(*complete))
 
 
 def _as_slice(rows: Ints) -> Ints | slice:

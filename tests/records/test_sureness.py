@@ -334,6 +334,23 @@ def test_the_question_about_weights_gives_whole_commands():
     ]
 
 
+def test_a_setting_may_be_blank_for_the_designs_that_it_does_not_apply_to(cli, write):
+    designs = pd.DataFrame({"policy": ["none", "reserve", "reserve"], "limit": [None, 2, 4], "wait": [9, 5, 7]})
+    table = designs.merge(pd.DataFrame({"rep": range(20)}), how="cross")
+    write("out.csv", table.assign(wait=table.wait + TAKEN[:60]).to_csv(index=False))
+    doubt = select("out.csv", measure="wait").doubts[0]
+    answer = answer_to(cli, doubt.partition("as in: ")[2])
+    assert (answer["best"], answer["doubts"]) == ("policy=reserve, limit=2.0", [])
+    assert answer["systems"][0]["name"] == "policy=none, limit="
+
+
+@pytest.mark.parametrize("replications", [1, 4])
+def test_a_name_on_the_first_row_of_its_block_is_no_such_blank(replications):
+    table = SWEEP[SWEEP.rep < replications]
+    with pytest.raises(InputError, match="fill it down"):
+        select(table.assign(beds=table.beds.mask(table.beds.duplicated())), by="beds,share", columns="wait")
+
+
 def ways_to_save(frame, header):
     plain = frame.to_csv(index=False)
     yield plain.replace("\n", "\r\n").encode("utf-8-sig")
