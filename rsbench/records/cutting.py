@@ -13,7 +13,7 @@ from rsbench.records import headings
 from rsbench.records.cells import as_measure
 from rsbench.records.options import FileOptions
 from rsbench.records.record import Record
-from rsbench.records.stated_units import unit_in_cell, unit_in_heading
+from rsbench.records.stated_units import is_known_unit, unit_in_cell, unit_in_heading
 from rsbench.records.table import Column, Notify, Table, codes_of, count_of, is_fixed_within
 from rsbench.records.timeline import Timeline, grouped, order_of
 
@@ -264,6 +264,8 @@ class RecordCutter:
         """From a column of units, a row of them, the cells or the heading."""
         for units in self._units if self.is_long else ():
             found = sorted({unit_in_cell(units.text(code)) for code in np.unique(units.values[rows])} - {""})
+            if len(found) > 1 and not any(map(is_known_unit, found)):
+                continue  # such as the units of a hospital
             if len(found) > 1 and units not in self.by:
                 raise InputError(
                     f"{self.table.source}: '{units.name}' gives {' and '.join(found[:4])} within one system; convert "

@@ -11,6 +11,7 @@ from rsbench.records import behaviour, headings
 from rsbench.records.behaviour import Shape
 from rsbench.records.cutting import systems_of
 from rsbench.records.headings import holds_remarks, names_systems
+from rsbench.records.stated_units import is_known_unit
 from rsbench.records.table import Column, Table, codes_of, count_of, is_fixed_within
 from rsbench.records.timeline import grouped
 
@@ -111,7 +112,7 @@ class Survey:
 
     def _role_of_text(self, column: Column) -> Role:
         name = column.name
-        if headings.holds_units(name):
+        if headings.holds_units(name) and any(map(is_known_unit, (column.labels or [])[:_HEAD])):
             return Role.UNIT
         if column.holds_dates and (any(mark in column.text(0) for mark in "-/") or self._only_moves_on(column)):
             return Role.CLOCK

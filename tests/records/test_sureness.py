@@ -351,6 +351,13 @@ def test_a_name_on_the_first_row_of_its_block_is_no_such_blank(replications):
         select(table.assign(beds=table.beds.mask(table.beds.duplicated())), by="beds,share", columns="wait")
 
 
+def test_the_units_of_a_hospital_are_no_units_of_measurement():
+    table = SWEEP.assign(unit=SWEEP.share.map({0.1: "surgery", 0.5: "maternity"}))[["beds", "unit", "rep", "wait"]]
+    answer = select(table, by="beds", columns="wait")
+    assert answer.doubt_codes[0] == "mixed_factor"
+    assert "'unit' varies" in answer.doubts[0]
+
+
 def ways_to_save(frame, header):
     plain = frame.to_csv(index=False)
     yield plain.replace("\n", "\r\n").encode("utf-8-sig")
