@@ -257,7 +257,6 @@ class Proposer:
             ):
                 levels = column.levels[:_MOST_OFFERS]
                 offers = [Offer({"where": [f"{column.name}={column.text(level)}"]}) for level in levels]
-                offers += [Offer({"by": column.name}, "if each is a system")] if is_part and not survey.by else []
                 problem = f"'{column.name}' divides the rows into different things, which must not be averaged together"
                 raise Unclear(f"{problem}; choose one with --where", offers, survey.described())
 
