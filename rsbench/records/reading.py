@@ -98,7 +98,11 @@ class Reading:
 
     def _advice_on(self, factor: Factor) -> str:
         remedy, narrowed = self.remedy(factor), factor.kept_to_one_value()
-        command = self.phrase(self.confirming.adding(remedy))
+        others = [one for one in self.factors if one.incidental or one.name in self.settings_left_out]
+        options = self.confirming
+        for flags_of_one in (*map(self.remedy, others), remedy):  # so that one command settles them all
+            options = options.adding(flags_of_one)
+        command = self.phrase(options)
         if factor.incidental:
             return (
                 f"To compare one of its values, give a condition such as {shlex.join(flag_words(narrowed))}. If it "

@@ -358,6 +358,16 @@ def test_the_units_of_a_hospital_are_no_units_of_measurement():
     assert "'unit' varies" in answer.doubts[0]
 
 
+def test_one_command_settles_a_setting_and_a_kind_of_customer_together(cli, write):
+    rng = np.random.default_rng(4)
+    table = SWEEP.loc[SWEEP.index.repeat(30), ["beds", "share", "rep"]].assign(kind=rng.choice(["ill", "well"], 1440))
+    table["wait"] = rng.normal(9 - 3 * (table.kind == "ill") - table.beds - 5 * table.share)
+    write("out.csv", table.to_csv(index=False))
+    doubts = answer_to(cli, "rsbench select out.csv --goal min --by beds --measure wait")["doubts"]
+    (command,) = {doubt[doubt.index("rsbench select") :] for doubt in doubts}
+    assert (len(doubts), answer_to(cli, command)["doubts"]) == (2, [])
+
+
 def ways_to_save(frame, header):
     plain = frame.to_csv(index=False)
     yield plain.replace("\n", "\r\n").encode("utf-8-sig")
