@@ -49,6 +49,8 @@ def _does_not_apply(setting: Column, by: list[Column]) -> bool:
     complete = [column.values for column in by if not np.isnan(column.values).any()]
     if not complete:
         return False
+    if setting.blank:  # written out, as NA is
+        return True
     blank = np.isnan(setting.values)
     is_repeated = count_of(*(column.values[~blank] for column in by)) < np.count_nonzero(~blank)
     return bool(is_repeated) and is_fixed_within(blank.astype(np.float64), codes_of(*complete))

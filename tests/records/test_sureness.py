@@ -368,6 +368,13 @@ def test_one_command_settles_a_setting_and_a_kind_of_customer_together(cli, writ
     assert (len(doubts), answer_to(cli, command)["doubts"]) == (2, [])
 
 
+def test_commands_are_offered_for_a_sweep_whose_setting_is_na_in_places(cli, write):
+    table = SWEEP.assign(design=SWEEP.beds.map({2: "few", 3: "many"}), share=SWEEP.share.replace(0.1, np.nan))
+    write("out.csv", table.drop(columns="beds").to_csv(index=False, na_rep="NA"))
+    command = re.findall("rsbench .*", cli("select", "out.csv", "--goal", "min", status=2).stderr)[0]
+    assert answer_to(cli, command)["best"] == "design=many, share=0.5"
+
+
 def ways_to_save(frame, header):
     plain = frame.to_csv(index=False)
     yield plain.replace("\n", "\r\n").encode("utf-8-sig")
