@@ -146,6 +146,9 @@ def _find_table(sheet: Sheet, head: list[Row], options: FileOptions, notify: Not
     if layout.header and sample and holds_units(sample[0][1]):
         notify(f"{sheet.source}: left out row {sample[0][0]}, which holds units")
         layout, sample = replace(layout, units=sample[0][1]), sample[1:]
+    elif layout.header and sample and all(cell.strip() in ("", "-") for cell in sample[0][1]):
+        notify(f"{sheet.source}: left out row {sample[0][0]}, which holds only dashes")
+        sample = sample[1:]
     if not sample:
         raise InputError(f"{sheet.source}: there are no rows of data under the header")
     if layout.header is None and options.header is not False:

@@ -394,8 +394,8 @@ def ways_to_save(frame, header):
 @pytest.mark.parametrize(
     ("example", "units"),
     [
-        ("replications.csv", [",,min", "-,#,[minutes]", "name,no.,min"]),
-        ("output.csv", [",min,min,min", "no.,(min),(min),(min)"]),
+        ("replications.csv", [",,min", "-,#,[minutes]", "name,no.,min", ",-,-"]),
+        ("output.csv", [",min,min,min", "no.,(min),(min),(min)", "-,-,-,-"]),
     ],
 )
 def test_the_examples_are_sure_however_they_are_saved(write, example, units):
