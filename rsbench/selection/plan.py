@@ -85,7 +85,7 @@ def plan_for(request: Request, resources: Resources) -> Plan:
     crn, as_runs = shares_seeds(settings, choice), _reads_rows_as_a_run(settings, choice)
     systems = with_kinds_known(systems, settings.seed, crn, resources, as_runs, request.notices.append)
     settings = with_common_statistic(settings, systems)
-    samples = samples_of(systems, settings.goal)
+    samples = samples_of(systems, settings.goal, request.reader.readings)
 
     choice = choice or default_procedure(systems, settings, request.parameters, len(request.goals))
     independent = len(samples) == len(systems) and all(sample.independent for sample in samples.values())
