@@ -73,11 +73,17 @@ _WORDS_OF_MEASURES = re.compile(
 )
 
 
-def speaks_of_a_measure(heading: str) -> bool:
-    """Whether a heading says what was measured, or how it was summed up. An unknown word proves nothing."""
-    if is_summary(heading) or is_comparison(heading) or kind_of_measure(heading):
+def words_of_measure(heading: str) -> frozenset[str]:
+    """The words in a heading that say what was measured, or how it was summed up. An unknown word proves nothing."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+    return frozenset([*_WORDS_OF_MEASURES.findall(spaced), kind_of_measure(heading)]) - {""}
+
+
+def names_only_a_measure(heading: str) -> bool:
+    """As `wait`, `mean cost` and `total` do, where `low cost` and `wait_fifo` could be designs."""
+    if is_summary(heading) or is_comparison(heading):
         return True
-    return bool(_WORDS_OF_MEASURES.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()))
+    return bool(words_of_measure(heading)) and all(map(words_of_measure, _words(heading)))
 
 
 def are_numbered(names: Sequence[str]) -> bool:

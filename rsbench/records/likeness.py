@@ -1,7 +1,7 @@
 """Whether some series may be taken for one measure of several systems, where nothing says that they are.
 
-Several measures of one system make a table of the same shape, and no test of the numbers proves the difference. So the
-burden of proof lies on the reading: both the numbers and the names must be what systems would have.
+Several measures of one system make a table of the same shape, and no test of the numbers proves the difference. So
+neither the numbers nor the names may speak against the reading, and names that could be either need closer numbers.
 """
 
 import itertools
@@ -16,7 +16,7 @@ from rsbench.records import behaviour, headings
 
 _LOOKED_AT = 2000  # values of each series
 _MOST_SIDE_BY_SIDE = 12  # series that are compared row by row
-_APART = 3  # times, between the sizes or the spreads of two series
+_APART, _FAR_APART = 3, 200  # times, between the sizes of two series
 _ROUNDING = 0.05  # of a spread, within which one series is the sum of two others
 _IN_STEP = 0.99  # the correlation from which two series are one, in different sizes
 _FALSE_ALARM = 1e-5
@@ -33,18 +33,24 @@ def how_they_differ(series: Mapping[str, Floats]) -> str:
     """Why the series, by name, cannot be taken for systems unasked. It is empty if they can."""
     if all(map(headings.is_one_system, series)):
         return ""
-    return how_numbers_differ(series) or _how_names_fall_short(list(series))
+    return how_numbers_differ(series) or _how_names_differ(list(series))
 
 
-def _how_names_fall_short(names: Sequence[str]) -> str:
-    """People give systems names. Programs give their variables identifiers, and most variables are measures."""
+def _how_names_differ(names: Sequence[str]) -> str:
+    """A sign that the names are those of different measures. It is empty if there is none."""
     for name in names:
-        if headings.speaks_of_a_measure(name):
+        if headings.names_only_a_measure(name):
             return f"'{name}' is named like a measure"
-    for name in names:
-        if _IDENTIFIER.search(name):
-            return f"'{name}' is written like a program's variable, which may hold a measure"
+    words = {own: name for name in names if (own := headings.words_of_measure(name))}
+    if len(words) > 1:
+        first, second, *_ = words.values()
+        return f"'{first}' and '{second}' are named like different measures"
     return ""
+
+
+def _could_be_a_measure(name: str) -> bool:
+    """People give plain names to systems alone. A program's identifier, or `low cost`, may be either."""
+    return bool(_IDENTIFIER.search(name) or headings.words_of_measure(name))
 
 
 def how_numbers_differ(series: Mapping[str, Floats]) -> str:
@@ -64,10 +70,11 @@ def _gap_in_scale(series: Mapping[str, Floats]) -> str:
     """In order of size, each system is near the next in its size or in its spread. A sweep may take larger steps."""
     if headings.are_numbered(list(series)) and not any(map(headings.is_made_up, series)):
         return ""
+    apart = _APART if any(map(_could_be_a_measure, series)) else _FAR_APART
     sizes = {name: float(np.abs(values).mean()) for name, values in series.items()}
     for smaller, larger in itertools.pairwise(sorted(sizes, key=sizes.__getitem__)):
         narrow, wide = sorted([series[smaller].std(), series[larger].std()])
-        if sizes[larger] > _APART * sizes[smaller] and wide > _APART * narrow:
+        if sizes[larger] > apart * sizes[smaller] and wide > _APART * narrow:
             return f"'{larger}' is {sizes[larger] / sizes[smaller]:,.0f} times the size of '{smaller}'"
     return ""
 

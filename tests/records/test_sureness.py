@@ -25,6 +25,7 @@ LONG = pd.DataFrame({"design": np.repeat(["ash", "fir"], 24), "rep": np.tile(ran
 LONG["wait"] = (RNG.normal(9, 1, 48) - 4 * (LONG.design == "fir")).round(3)
 WIDE = LONG.pivot(index="rep", columns="design", values="wait").reset_index()
 KINDS = RNG.choice(["booked", "walk-in"], 48)
+UNLIKE = pd.DataFrame({"bedsFree": WIDE.fir.to_numpy()[::-1] / 5, "bed_days": WIDE.fir})
 TAKEN = np.random.default_rng(1).normal(3, 0.5, 200)
 
 
@@ -72,15 +73,12 @@ GUESSED = {
     .rename(columns={"wait": "value", "wait_std": "value_std"}),
     "'sojourn' is the sum of 'ash' and 'fir'": WIDE.assign(sojourn=WIDE.ash + WIDE.fir),
     "'Wait' is named like a measure": WIDE.rename(columns={"ash": "Wait", "fir": "Idle"}),
-    "'ward_a' is written like a program's variable": WIDE.rename(columns={"ash": "ward_a", "fir": "ward_b"}),
-    "'fir' is 50 times the size of 'ash'": WIDE.assign(ash=WIDE.fir.to_numpy()[::-1] / 50),
+    "'bed_days' is 5 times the size of 'bedsFree'": UNLIKE,
     "'free' rises where 'taken' falls": pd.DataFrame({"free": 9 - TAKEN, "taken": 2 * TAKEN}),
     "come as if by chance": pd.DataFrame(
         {"kind": np.where(TAKEN > 3.3, "booked", "walk-in"), "wait": TAKEN[::-1]}
     ).assign(wait=lambda table: table.wait + 5 * (table.kind == "booked")),
-    "'bedDays' is written like": LONG.assign(design=np.repeat(["bedDays", "staffHours"], 24)).rename(
-        columns={"design": "what"}
-    ),
+    "'bed_days' is 5 times the size": UNLIKE.melt(var_name="what"),
     "how a run ended": LONG.assign(design=LONG.design == "fir").rename(columns={"design": "done"}),
 }
 
@@ -108,8 +106,13 @@ def test_systems_that_are_multiples_of_one_series_are_not_taken_for_a_sum():
     assert select(pd.DataFrame({"ash": TAKEN, "fir": 2 * TAKEN, "yew": 3 * TAKEN})).doubts == ()
 
 
+def test_systems_with_plain_names_may_differ_in_scale_too():
+    answer = select(UNLIKE.set_axis(["fast", "slow"], axis=1))
+    assert (answer.best, answer.doubts) == ("fast", ())
+
+
 def test_a_doubt_about_the_systems_says_what_to_do_if_they_are_measures():
-    doubt = select(WIDE.rename(columns={"ash": "ward_a", "fir": "ward_b"})).doubts[0]
+    doubt = select(UNLIKE).doubts[0]
     assert "If these are measures or parts of one system, nothing here can be compared" in doubt
 
 

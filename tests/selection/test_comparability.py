@@ -49,21 +49,16 @@ def test_so_are_units_in_a_column_or_in_the_headings_of_two_files(write):
         "a,b\nmin,minutes",
         "line (old),line (new)",
         "every 30 s,every 5 min",
+        "size_s,size_m",
+        "wait_fifo,wait_lifo",
+        "low cost,standard",
+        "one_server,two_servers",
+        "RoundRobin,ShortestQueue",
     ],
 )
 def test_names_of_designs_and_spellings_of_one_unit_are_not(write, head):
     answer = select(write("out.csv", f"{head}\n{ROWS}"))
     assert (answer.status, answer.doubts) == ("selected", ())
-
-
-@pytest.mark.parametrize(
-    "head", ["size_s,size_m", "wait_fifo,wait_lifo", "wait_triage,wait_doctor", "low cost,standard"]
-)
-def test_names_that_suit_measures_as_well_as_designs_must_be_confirmed(write, head):
-    path = write("out.csv", f"{head}\n{ROWS}")
-    answer = select(path)
-    assert (answer.status, answer.doubt_codes) == ("selected", ("unsure_reading",))
-    assert select(path, columns=head.split(",")).doubts == ()
 
 
 @pytest.mark.parametrize("head", ["total_cost,meanWaitingTime", "Throughput,Utilization", "wip,cycle time"])
