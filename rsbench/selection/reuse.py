@@ -1,7 +1,7 @@
 """`select --out`: which stored replications may be used again.
 
-A model's replications are kept in editions. One is used only if the files that the model read are as they were, and if
-some replications of it, computed again, come out the same. Otherwise a new edition begins.
+A model's replications are kept in editions. One is used only if the files and environment variables that the model
+read are as they were, and if some replications of it, computed again, come out the same. Otherwise a new one begins.
 """
 
 import contextlib
@@ -41,11 +41,13 @@ class _Edition:
     """The replications under one `key`, with what the journal's notes say of them.
 
     `reads` has a hash of each input, by its path from the model's folder; None marks one that proved to be an output.
+    `variables` has a hash of the value of each environment variable that the model read.
     """
 
     model: str
     key: str
     reads: dict[str, str | None] = field(default_factory=dict)
+    variables: dict[str, str] = field(default_factory=dict)
     isolation: Isolation = "shared"
     withdrawn: bool = False
     is_noted: bool = True  # whether the journal knows that it belongs to the model
@@ -63,6 +65,7 @@ class Reuse:
         self._by_model: dict[str, _Edition] = {}
         self._spent: set[str] = set()  # the keys that have been given up, or adopted, since the journal was opened
         self._hashes: dict[str, str] = {}
+        self._environment = dict(os.environ)  # as it was before any model ran
         self._reused: set[tuple[str, int]] = set()
         self._listed: dict[tuple[str, str], ReplicationSource] = {}
         self._columns: dict[str, None] = {}
@@ -93,6 +96,7 @@ class Reuse:
         for note in self._journal.notes(model):
             edition = editions.setdefault(note["key"], _Edition(model, note["key"]))
             edition.reads |= note.get("reads", {})
+            edition.variables |= note.get("variables", {})
             edition.isolation = note.get("isolation", edition.isolation)
             edition.withdrawn |= note.get("withdrawn", False)
         return editions
@@ -121,7 +125,13 @@ class Reuse:
         for name, hashed in edition.reads.items():
             if hashed is not None and hashed != self._hash(os.path.normpath(folder_of(recipe) / name)):
                 return name
+        for name, hashed in edition.variables.items():
+            if hashed != self._hash_of_variable(name):
+                return f"the environment variable {name}"
         return None
+
+    def _hash_of_variable(self, name: str) -> str:
+        return digest(ascii(self._environment.get(name))).hex()[:16]
 
     def _hash(self, path: str) -> str:
         if path not in self._hashes:
@@ -238,9 +248,12 @@ class Reuse:
         for name, hashed in edition.reads.items():
             if hashed is not None and ledger.is_written(os.path.normpath(folder / name)):
                 news[name] = None
-        if news or not edition.is_noted:
-            self._note(edition, reads=news, isolation=self._placement.level)
+        names = sorted(ledger.variables.get(recipe, set()) - set(edition.variables))
+        variables = {name: self._hash_of_variable(name) for name in names}
+        if news or variables or not edition.is_noted:
+            self._note(edition, reads=news, variables=variables, isolation=self._placement.level)
         edition.reads |= news
+        edition.variables |= variables
         edition.revision = ledger.revision
 
     def _rows(self) -> Iterator[list[Any]]:

@@ -62,12 +62,15 @@ class Ledger:
         Whether any model is a program, or has started one.
     latest : Touched or None
         The files of the latest call.
+    variables : dict
+        The environment variables that each system has asked for.
     """
 
     def __init__(self) -> None:
         self.revision = 0
         self.launched = False
         self.latest: Touched | None = None
+        self.variables: dict[Recipe, set[str]] = {}
         self._used: dict[Recipe, dict[str, None]] = {}
         self._first_seen: dict[str, Signature | None] = {}
         self._read: dict[str, set[str]] = {}  # by the names of the systems that did
@@ -78,7 +81,7 @@ class Ledger:
     def declare(self, recipe: Recipe) -> None:
         """Call it before the system's first call, which shows whether it writes the files that its config names."""
         if recipe not in self._used:
-            self._used[recipe] = {}
+            self._used[recipe], self.variables[recipe] = {}, set()
             self._uncalled.add(recipe)
             self.launched |= recipe.is_program
             for name in [*recipe.files, *_named_in_full(recipe)]:
@@ -100,6 +103,8 @@ class Ledger:
             self._wrote([path for path in self._used[recipe] if signature(path) != self._first_seen[path]])
         if touched:
             self.launched |= touched.launched
+            self.revision += len(set(touched.variables) - self.variables[recipe])
+            self.variables[recipe].update(touched.variables)
             self._wrote(list(touched.written))
             for path in touched.written:
                 self._writers.setdefault(path, set()).add(recipe.name)

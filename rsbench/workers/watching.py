@@ -1,4 +1,4 @@
-"""Learning which files a model reads and writes, by watching it run."""
+"""Learning which files and environment variables a model uses, by watching it run."""
 
 import importlib.util
 import os
@@ -6,6 +6,7 @@ import stat
 import sys
 import threading
 import time
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from rsbench.simulators.identity import is_installed
@@ -24,7 +25,7 @@ _SYSTEMS_OWN = (
     "/usr/share/",
 )
 _LAUNCHES = frozenset(("subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.exec"))
-_EVENTS = _LAUNCHES | {"open", "os.rename", "sqlite3.connect", "ctypes.dlopen"}
+_EVENTS = _LAUNCHES | {"open", "os.rename", "os.putenv", "sqlite3.connect", "ctypes.dlopen"}
 Signature = tuple[int, int, int]
 
 
@@ -41,12 +42,15 @@ class Touched(NamedTuple):
         Those that it wrote anew and then read, or may have left for a program to read.
     launched
         Whether it started a program, whose files cannot be seen.
+    variables
+        The environment variables that its own code asked for, and had not set.
     """
 
     read: tuple[str, ...] = ()
     written: tuple[str, ...] = ()
     scratch: tuple[str, ...] = ()
     launched: bool = False
+    variables: tuple[str, ...] = ()
 
 
 def signature(path: str) -> Signature | None:
@@ -58,6 +62,18 @@ def signature(path: str) -> Signature | None:
     return (status.st_mtime_ns, status.st_size, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
+class _WatchedEnvironment(os._Environ):  # type: ignore[type-arg]
+    """Python raises no audit event when a variable is read."""
+
+    def __getitem__(self, name: str) -> Any:
+        watcher.note_variable(name)
+        return super().__getitem__(name)
+
+    def __iter__(self) -> Iterator[Any]:
+        watcher.copies_environment = True  # as for a program, which says nothing of the variables that matter
+        return super().__iter__()
+
+
 class Watcher:
     """Notes the files that Python opens between `begin` and `end`. An audit hook is for ever, so there is one."""
 
@@ -67,12 +83,16 @@ class Watcher:
         self._started = 0
         self._uses: dict[str, str] = {}  # how each file was first used
         self._later: dict[str, str] = {}  # and how it was used after that, if differently
+        self._variables: dict[str, str] = {}  # how each was first used
+        self.copies_environment = False
         self._left: dict[str, Signature | None] = {}  # what the call before this one wrote
 
     def begin(self, this_thread_only: bool = False) -> None:
         if not self._installed:
             self._installed = True
             sys.addaudithook(lambda event, args: self._hear(event, args) if event in _EVENTS and self._on else None)
+            os.environ.__class__ = _WatchedEnvironment
+        self.copies_environment = False
         self._thread = threading.get_ident() if this_thread_only else None
         self._started, self._on = time.time_ns() - CLOCK_SLACK, True
 
@@ -82,15 +102,28 @@ class Watcher:
 
     def end(self) -> Touched | None:
         self._on = False
-        if not (self._uses or self._launched):
+        if not (self._uses or self._launched or self._variables):
             return None
         uses, later, launched = self._uses, self._later, self._launched
-        self._uses, self._later, self._launched = {}, {}, False
+        variables = tuple(name for name, use in self._variables.items() if use == "read")
+        self._uses, self._later, self._launched, self._variables = {}, {}, False, {}
         written = [path for path, use in uses.items() if use != "read" or path in later]
         self._left = {path: signature(path) for path in written}
         read = [path for path, use in uses.items() if use == "read"]
         anew = [path for path in written if "write" in (uses[path], later.get(path))]
-        return Touched(tuple(read), tuple(written), tuple(one for one in anew if launched or one in later), launched)
+        scratch = [path for path in anew if launched or path in later]
+        return Touched(tuple(read), tuple(written), tuple(scratch), launched, variables)
+
+    def note_variable(self, name: str) -> None:
+        """Libraries ask for many that differ from one terminal to the next, so only the user's own code counts."""
+        if not self._on or self.copies_environment or self._thread not in (None, threading.get_ident()):
+            return
+        frame = sys._getframe(2)
+        while frame.f_back and frame.f_globals.get("__name__") in ("os", "collections.abc"):
+            frame = frame.f_back
+        file = frame.f_code.co_filename
+        if not (is_installed(file) or file.startswith("<frozen")):
+            self._variables.setdefault(name, "read")
 
     def _hear(self, event: str, args: tuple[Any, ...]) -> None:
         if self._thread not in (None, threading.get_ident()):
@@ -99,6 +132,8 @@ class Watcher:
             self._launched = True
             if event == "subprocess.Popen" and args[2] is None:  # the program itself, if it starts in our folder
                 self._note(args[0], "read")
+        elif event == "os.putenv":
+            self._variables.setdefault(os.fsdecode(args[0]), "write")
         elif event == "os.rename":
             self._note(args[1], "write")
         elif event != "open":

@@ -173,12 +173,37 @@ def test_a_change_that_touches_only_rare_events_is_noticed(tmp_path, monkeypatch
     assert (answer.best, answer.notices) == ("s risky=0", ())
 
 
+@pytest.mark.parametrize("passed_in", [False, True])
+def test_a_variable_that_the_model_reads_is_an_input(write, tmp_path, monkeypatch, passed_in):
+    """It changes no result here, so no replay could notice it."""
+    source = """if True:
+        import os
+        def f(rng, m):
+            os.environ["OWN"] = str(m)
+            os.getenv("PENALTY"), os.environ["OWN"], os.environ.copy()
+            return rng.normal(m)
+    """
+    exec(source, space := {"__name__": "__main__"})
+    write("model.py", source)
+    monkeypatch.chdir(tmp_path)
+    systems = {"s": {"python": space["f"] if passed_in else "model.py:f", "grid": {"m": [0, 9]}}}
+
+    def reused(**variables):
+        for name, value in variables.items():
+            monkeypatch.setenv(name, value)
+        return rsbench.select(systems, goal="min", budget=20, out="out").reused
+
+    assert [reused(OWN="a"), reused(OWN="b", UNREAD="c")] == [0, 20]
+    with pytest.warns(rsbench.RsbenchWarning, match="the environment variable PENALTY has changed"):
+        assert reused(PENALTY="1") == 0
+
+
 def test_stale_results_that_only_the_last_replay_finds_are_not_blamed_on_the_model(tmp_path, monkeypatch):
     monkeypatch.setattr(Reuse, "_unfaithful", lambda self, candidates: [])
 
     def select(mean):
         monkeypatch.setenv("MEAN", mean)
-        systems = [lambda rng: rng.normal(float(os.environ["MEAN"])), lambda rng: rng.normal(5)]
+        systems = [lambda rng: rng.normal(float(os.path.expandvars("$MEAN"))), lambda rng: rng.normal(5)]
         return rsbench.select(systems, goal="min", budget=20, out=tmp_path)
 
     select("0")
