@@ -24,8 +24,9 @@ class Difference:
     was_stored : bool
         Whether the first result came from `--out`.
     cause : str
-        "chance" if no two computations agree; "file" if the model changes a `file` that it reads; and otherwise
-        "company", since clean processes agree with each other.
+        "chance" if no two computations agree; "file" if the model changes a `file` that it reads; "new file" if
+        it came out differently without a `file` that the selection made; and otherwise "company", since clean
+        processes agree with each other.
     """
 
     system: str
@@ -35,7 +36,7 @@ class Difference:
     spread: float = 0.0
     failure: str = ""
     was_stored: bool = False
-    cause: Literal["company", "chance", "file"] = "company"
+    cause: Literal["company", "chance", "file", "new file"] = "company"
     file: str = ""
 
 

@@ -28,6 +28,8 @@ def replay_differs(case: Case) -> Iterator[Doubt]:
         "chance": "The seed does not control all that it does. Seed every generator from it or, if the measure is a "
         "timing or the like, give the system `repeatable: false`",
         "file": f"It reads {difference.file}, which was changed during the selection",
+        "new file": f"The replay lacked what the calls have left in the model's folder ({difference.file}). "
+        "Delete that, and give each call files of its own",
         "company": "Something outside the model's process, such as a file, passes from call to call or has changed",
     }
     yield Doubt(

@@ -5,11 +5,13 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from rsbench.doubts.model_facts import Difference
-from rsbench.errors import InputError
+from rsbench.errors import InputError, SimulatorError
+from rsbench.simulators.private_folder import is_within, private_folder
 from rsbench.simulators.recipes import Recipe, Result, RunStart
 from rsbench.simulators.replicating import ReplicationSource, Resources
 from rsbench.simulators.runner import Piece, Runner
@@ -17,6 +19,7 @@ from rsbench.streams.sources import Source
 from rsbench.systems.system import Program
 from rsbench.workers.comparing import agree, most_telling, spread_of
 from rsbench.workers.hosts import HostedRun
+from rsbench.workers.ledger import folder_of
 from rsbench.workers.placement import Placement
 
 _RUN_SECONDS = 0.3  # spent on replaying the runs, beyond the first marks of each
@@ -33,6 +36,7 @@ class Recomputer:
     def __init__(self, placement: Placement, resources: Resources) -> None:
         self._placement, self._resources = placement, resources
         self.in_place = False
+        self._elsewhere: Path | None = None  # a folder to compute in, in place of the model's own
 
     def recipe(self, source: Source) -> Recipe:
         return source.recipe if isinstance(source, ReplicationSource) else self._resources.recipe(source.origin[0])
@@ -54,9 +58,25 @@ class Recomputer:
                 found[source] = self._compare_run(source, _RUN_SECONDS / len(sources), late)
         return {source: difference for source, difference in found.items() if difference}
 
+    def compare_without(self, source: Source, absent: Sequence[str]) -> Difference | None:
+        """As `compare`, in a copy of the model's folder that lacks these files. To fail there shows nothing."""
+        recipe, hosts = self.recipe(source), self._placement.hosts
+        code = [name for name in recipe.files if name.endswith(".py") and is_within(name)]  # which may look beside it
+        note, hosts.note = hosts.note, lambda recipe, touched: None  # the copy's files are no inputs
+        try:
+            with private_folder(folder_of(recipe), absent, code, is_trial=True) as self._elsewhere:
+                difference = self.compare([source], early=False).get(source)
+        except (NoCopy, InputError, SimulatorError, OSError):
+            return None
+        finally:
+            hosts.note, self._elsewhere = note, None
+        return None if difference and difference.failure else difference
+
     def _for_replay(self, source: Source, seconds: float) -> Recipe:
         """A fork of the caller may hang where the caller did not, so it gets a time limit."""
         recipe = self.recipe(source)
+        if self._elsewhere:
+            recipe = replace(recipe, folder=str(self._elsewhere))
         if self.in_place or not self.is_in_caller(source):
             return recipe
         limit = 5 + 10 * seconds

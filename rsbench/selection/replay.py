@@ -120,7 +120,7 @@ class _Replayer:
     def difference(self) -> Difference | None:
         """The first result that does not come out the same, with its likely cause."""
         try:
-            return self._diagnosed()
+            return self._diagnosed() or self._through_new_files()
         except NoCopy:
             self._recomputer.in_place = True
         for source in self._chosen():
@@ -145,6 +145,24 @@ class _Replayer:
             if not first.was_stored:
                 self._require_true_copy(source)
             return first
+        return None
+
+    def _through_new_files(self) -> Difference | None:
+        """A clean process still finds what other systems left on the disk, so some are replayed without that."""
+        placement, recomputer = self._placement, self._recomputer
+        made: dict[str | None, list[str]] = {}
+        for source in [*self._all[: self._leaders], *evenly(self._all[self._leaders :], _OTHERS_SPAWNED)]:
+            recipe = recomputer.recipe(source)
+            if recipe.folder not in made:
+                made[recipe.folder] = placement.made_beside(recipe)
+            if not (names := made[recipe.folder]):
+                continue
+            difference = recomputer.compare_without(source, names)
+            if difference is None:
+                continue
+            with_them = recomputer.compare_without(source, [])  # if that comes out the same, the copy is to blame
+            if not (with_them and agree(with_them.again, difference.again, difference.spread)):
+                return replace(difference, cause="new file", file=", ".join(names[:3]), was_stored=False)
         return None
 
     def _require_true_copy(self, source: Source) -> None:

@@ -16,13 +16,16 @@ def is_within(name: str) -> bool:
 
 
 @contextlib.contextmanager
-def private_folder(folder: Path, output: str | None, scratch: Sequence[str]) -> Iterator[Path]:
-    """Links to all that is in `folder`, but without `output`, and with copies of the `scratch` files.
+def private_folder(
+    folder: Path, absent: Sequence[str], copied: Sequence[str], is_trial: bool = False
+) -> Iterator[Path]:
+    """Links to all that is in `folder`, but without what is `absent`, and with files of its own for those `copied`.
 
-    Afterwards, the files that the call has made are moved to `folder`, as if it had run there.
+    Afterwards, the files that the call has made are moved to `folder`, as if it had run there. A trial leaves nothing,
+    and is not worth a copy of everything: where links are not allowed it raises OSError.
     """
     folder = folder.absolute()
-    own = {folder / name for name in [*scratch, output] if name}
+    own = {folder / name for name in [*absent, *copied]}
     inner = {parent for path in own for parent in path.parents if parent.is_relative_to(folder)} | {folder}
     above = folder.parents[:_LEVELS_UP] if os.name == "posix" else ()
     top = above[-1] if above else folder
@@ -38,21 +41,22 @@ def private_folder(folder: Path, output: str | None, scratch: Sequence[str]) -> 
             entries = list(path.iterdir()) if os.access(path, os.R_OK) else []
             for entry in entries if path in inner or len(entries) <= _MOST_NEIGHBOURS else []:
                 if entry not in own and entry not in real:
-                    _link(entry, mirrored(entry))
-        for name in scratch:
-            if folder / name != folder / (output or ""):
-                with contextlib.suppress(FileNotFoundError):
-                    shutil.copy2(folder / name, mirrored(folder / name))
+                    _link(entry, mirrored(entry), may_copy=not is_trial)
+        for path in own - {folder / name for name in absent}:
+            with contextlib.suppress(FileNotFoundError):
+                shutil.copy2(path, mirrored(path))
         yield mirrored(folder)
-        for path in sorted(inner):
+        for path in [] if is_trial else sorted(inner):
             with contextlib.suppress(OSError):  # the result has been read, and these are only by-products
                 _move_back(mirrored(path), path)
 
 
-def _link(target: Path, link: Path) -> None:
+def _link(target: Path, link: Path, may_copy: bool) -> None:
     try:
         link.symlink_to(target, target.is_dir())
     except OSError:  # Windows allows links only to some users
+        if not may_copy:
+            raise
         (shutil.copytree if target.is_dir() else shutil.copy2)(target, link)
 
 

@@ -138,7 +138,7 @@ class Command:
         output = self.output and self.output.replace(SEED, str(seed))
         with contextlib.ExitStack() as stack:
             if output or self.scratch:
-                folder = stack.enter_context(private_folder(folder, output, self.scratch))
+                folder = stack.enter_context(private_folder(folder, [output] if output else [], self.scratch))
             printed = stack.enter_context(tempfile.TemporaryFile())  # a pipe would stay open in a background child
             self._run(with_seed(self.words, seed), folder, printed)
             printed.seek(0)

@@ -1,10 +1,10 @@
 """Which files the models of one selection read and write."""
 
+import glob
 import hashlib
 import itertools
 import os
 import time
-from collections.abc import Iterator
 from pathlib import Path
 
 from rsbench import limits
@@ -14,7 +14,7 @@ from rsbench.simulators.recipes import Recipe
 from rsbench.workers.watching import CLOCK_SLACK, Signature, Touched, signature
 
 _LEVELS_UP = 2  # how far above a model's folder a file may lie, and still travel
-_MOST_SEARCHED = 5000  # entries of a program's folder, and of the folders in it
+_MOST_SEARCHED = 5000  # entries of a model's folder, and of the folders in it
 
 
 def content_hash(path: str, size: int = -1) -> str:
@@ -29,6 +29,13 @@ def content_hash(path: str, size: int = -1) -> str:
 
 def folder_of(recipe: Recipe) -> Path:
     return Path(os.path.normpath(recipe.folder or Path.cwd()))
+
+
+def entries_of(folder: Path) -> set[str]:
+    """What is in the folder, and in the folders in it, by its path from there."""
+    levels = (glob.iglob(pattern, root_dir=folder, include_hidden=True) for pattern in ("*", "*/*"))  # noqa: PTH207
+    names = itertools.islice(itertools.chain(*levels), _MOST_SEARCHED)
+    return {name.replace(os.sep, "/") for name in names if "__pycache__" not in name}
 
 
 def may_travel(path: Path, folder: Path) -> bool:
@@ -71,12 +78,24 @@ class Ledger:
         self.launched = False
         self.latest: Touched | None = None
         self.variables: dict[Recipe, set[str]] = {}
+        self._at_first: dict[str | None, set[str]] = {}  # the entries of each folder, before any model ran
         self._used: dict[Recipe, dict[str, None]] = {}
         self._first_seen: dict[str, Signature | None] = {}
         self._read: dict[str, set[str]] = {}  # by the names of the systems that did
         self._writers: dict[str, set[str]] = {}
         self._written: set[str] = set()
         self._uncalled: set[Recipe] = set()
+
+    def survey(self, recipe: Recipe) -> None:
+        """Call it before the model runs anywhere."""
+        if recipe.folder not in self._at_first:
+            self._at_first[recipe.folder] = entries_of(folder_of(recipe))
+
+    def made_beside(self, recipe: Recipe) -> list[str]:
+        """The files and folders that have come into the model's folder since the survey, by their paths from it."""
+        self.survey(recipe)
+        new = entries_of(folder_of(recipe)) - self._at_first[recipe.folder]
+        return sorted(name for name in new if name.rpartition("/")[0] not in new)
 
     def declare(self, recipe: Recipe) -> None:
         """Call it before the system's first call, which shows whether it writes the files that its config names."""
@@ -154,7 +173,8 @@ class ScratchSearch:
         touched = touched or Touched()
         paths = set(touched.scratch)
         if is_program or touched.launched:
-            paths |= {path for path in self._files() if (signature(path) or (0,))[0] >= self._started}
+            found = (str(self._folder / name) for name in entries_of(self._folder))
+            paths |= {path for path in found if (signature(path) or (0,))[0] >= self._started}
         paths -= self._ignored
         if self._first is not None:
             self.found = sorted(path for path in paths if self._is_rewritten(path))
@@ -162,10 +182,6 @@ class ScratchSearch:
             self._first = {path: (signature(path), content_hash(path)) for path in paths}
         else:
             self.found = []
-
-    def _files(self) -> Iterator[str]:
-        paths = itertools.chain(self._folder.glob("[!.]*"), self._folder.glob("[!._]*/[!.]*"))
-        return map(str, itertools.islice(paths, _MOST_SEARCHED))
 
     def _is_rewritten(self, path: str) -> bool:
         if not self._first or path not in self._first:

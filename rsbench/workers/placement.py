@@ -99,6 +99,8 @@ class Placement(Runner):
 
     def meet(self, recipes: Sequence[Recipe]) -> None:
         """Prepare for these systems, before any of them has run."""
+        for recipe in recipes:
+            self.ledger.survey(recipe)
         in_memory = [one for one in recipes if isinstance(one.code, InMemory)]
         if self._has_met or not in_memory:
             return
@@ -112,6 +114,10 @@ class Placement(Runner):
         self.crashed = verdict == "crashes"
         if verdict in ("leaks", "crashes"):
             self.isolate("system")
+
+    def made_beside(self, recipe: Recipe) -> list[str]:
+        """What has come into the model's folder since it was met, but for our own files."""
+        return [name for name in self.ledger.made_beside(recipe) if str(folder_of(recipe) / name) not in self.own_files]
 
     def _rehearse(self, recipes: Sequence[Recipe]) -> Verdict:
         cast = [one for one in recipes if self.hosts.origin(one)]

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
+from urllib.parse import unquote, urlsplit
 
 from rsbench.simulators.identity import is_installed
 
@@ -24,6 +25,7 @@ _SYSTEMS_OWN = (
     "/usr/lib",
     "/usr/share/",
 )
+_LIBRARIES_CACHE = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(f"~{os.sep}.cache")  # noqa: PTH111
 _LAUNCHES = frozenset(("subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.exec"))
 _EVENTS = _LAUNCHES | {"open", "os.rename", "os.putenv", "sqlite3.connect", "ctypes.dlopen"}
 Signature = tuple[int, int, int]
@@ -62,6 +64,10 @@ def signature(path: str) -> Signature | None:
     return (status.st_mtime_ns, status.st_size, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
+def _is_foreign(path: str) -> bool:
+    return is_installed(path) or path.startswith((*_SYSTEMS_OWN, _LIBRARIES_CACHE))
+
+
 class _WatchedEnvironment(os._Environ):  # type: ignore[type-arg]
     """Python raises no audit event when a variable is read."""
 
@@ -83,6 +89,7 @@ class Watcher:
         self._started = 0
         self._uses: dict[str, str] = {}  # how each file was first used
         self._later: dict[str, str] = {}  # and how it was used after that, if differently
+        self._databases: dict[str, Signature | None] = {}  # as each was when it was opened
         self._variables: dict[str, str] = {}  # how each was first used
         self.copies_environment = False
         self._left: dict[str, Signature | None] = {}  # what the call before this one wrote
@@ -102,6 +109,12 @@ class Watcher:
 
     def end(self) -> Touched | None:
         self._on = False
+        while self._databases:
+            path, before = self._databases.popitem()
+            if before:
+                self._uses.setdefault(path, "read")
+            if signature(path) != before:
+                self._use(path, "append")
         if not (self._uses or self._launched or self._variables):
             return None
         uses, later, launched = self._uses, self._later, self._launched
@@ -136,12 +149,20 @@ class Watcher:
             self._variables.setdefault(os.fsdecode(args[0]), "write")
         elif event == "os.rename":
             self._note(args[1], "write")
+        elif event == "sqlite3.connect":
+            self._note_database(os.fsdecode(args[0]))
         elif event != "open":
             self._note(args[0], "read")
         elif args[2] & os.O_APPEND:
             self._note(args[0], "append")
         else:
             self._note(args[0], "write" if args[2] & (os.O_WRONLY | os.O_CREAT | os.O_TRUNC) else "read")
+
+    def _note_database(self, name: str) -> None:
+        """SQLite reads and writes unseen, so `end` looks at whether the file has changed."""
+        path = os.path.abspath(unquote(urlsplit(name).path) if name.startswith("file:") else name)  # noqa: PTH100
+        if not _is_foreign(path):
+            self._databases.setdefault(path, signature(path))
 
     def _note(self, name: Any, use: str) -> None:
         if not isinstance(name, str | bytes | os.PathLike):
@@ -152,7 +173,7 @@ class Watcher:
                 path = importlib.util.source_from_cache(path) if use == "read" else ""
         except (ValueError, OSError):
             return
-        if not path or is_installed(path) or path.startswith(_SYSTEMS_OWN) or f"{os.sep}.cache{os.sep}" in path:
+        if not path or _is_foreign(path):
             return
         if use == "read" and path not in self._uses:
             if not (found := signature(path)):
@@ -160,6 +181,9 @@ class Watcher:
             is_ours = self._left.get(path) == found and not self._launched
             if found[0] >= self._started and not is_ours:  # a program or a C library has just made it
                 self._uses[path] = "write"
+        self._use(path, use)
+
+    def _use(self, path: str, use: str) -> None:
         if self._uses.setdefault(path, use) != use:
             self._later[path] = use
 

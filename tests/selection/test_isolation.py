@@ -225,6 +225,42 @@ def test_settings_that_pass_through_a_file_are_doubted(in_file, write, setting):
     assert "staff.txt" in in_file(source).doubts[0]
 
 
+ON_THE_DISK = """
+    import os, sqlite3
+    from pathlib import Path
+    def stored(m):
+        with (database := sqlite3.connect("file:rates.db?mode=rwc", uri=True)):
+            database.execute("create table if not exists rates as select ? as m", [m])
+        return database.execute("select m from rates").fetchone()[0]
+    def marked(m, mark):
+        if m:
+            mark.mkdir(exist_ok=True)
+        return m or 5 * mark.exists()
+    def f(rng, m):
+        return rng.normal({}) + m * rng.normal() / 9
+"""
+
+
+@pytest.mark.parametrize(
+    ("mean", "made"),
+    [
+        ("marked(m, Path(__file__).resolve().with_name('mark'))", "mark"),
+        ("float(os.popen(f'test -f .rate || echo {m} > .rate; cat .rate').read())", ".rate"),
+        ("stored(m)", "rates.db"),
+    ],
+)
+def test_what_passes_unseen_through_a_new_file_is_doubted(in_file, mean, made):
+    assert f"folder ({made})" in in_file(ON_THE_DISK.format(mean)).doubts[0]
+
+
+@pytest.mark.parametrize("mean", ["marked(m, Path('mark'))", "m + 0 * marked(m, Path('mark'))"])
+def test_a_new_file_is_doubted_only_if_it_changes_a_result(tmp_path, monkeypatch, mean):
+    monkeypatch.chdir(tmp_path)
+    answer = in_memory(notebook(ON_THE_DISK.format(mean))["f"])
+    assert ("replay_differs" in answer.doubt_codes) == mean.startswith("marked")
+    assert [path.name for path in tmp_path.iterdir()] == ["mark"]
+
+
 def test_a_function_that_works_in_no_other_process_is_replayed_in_this_one():
     with subprocess.Popen([sys.executable, "-uc", "while 1: print(input())"], stdin=-1, stdout=-1, text=True) as echo:
 
