@@ -122,7 +122,7 @@ class _Server:
         self._players.clear()
         forget_models()
         for name, module in list(sys.modules.items()):
-            if is_users_own(module) and name != "__main__" and str(module.__file__).endswith(".py"):
+            if is_users_own(module) and module.__name__ != "__main__" and str(module.__file__).endswith(".py"):
                 del sys.modules[name]
         environment, sys.path[:] = self._at_first
         if environment != os.environ:
