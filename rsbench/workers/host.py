@@ -43,6 +43,7 @@ class Parcel(NamedTuple):
 
     files: list[tuple[Code, str | None, str]]  # each with its folder, and its place in the config
     content: bytes
+    held: bytes = b""  # the objects that `content` gives by their ids, unless the host was forked with them
 
 
 class Stretch(NamedTuple):
@@ -58,7 +59,7 @@ class Stretch(NamedTuple):
 
 
 class _Unpickler(pickle.Unpickler):
-    """In a fork of the caller, an object that was there at the fork travels as its id."""
+    """An object that the caller held when the selection began travels as its id."""
 
     held: dict[int, Any]
 
@@ -92,7 +93,7 @@ class _Server:
                 except InputError as error:
                     raise InputError(f"{place}{error}") from None
             unpickler = _Unpickler(io.BytesIO(parcel.content))
-            unpickler.held = self._held
+            unpickler.held = pickle.loads(parcel.held) if parcel.held else self._held
             return dict(unpickler.load())
         finally:
             watcher.pause()

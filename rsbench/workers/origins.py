@@ -135,6 +135,13 @@ def users_code_by_value() -> Iterator[None]:
             cloudpickle.unregister_pickle_by_value(module)
 
 
+def _objects_of(recipes: Sequence[Recipe]) -> dict[int, Any]:
+    """The functions and the arguments in which a model in memory may keep something, by their ids."""
+    functions = [recipe.code.function for recipe in recipes if isinstance(recipe.code, InMemory)]
+    arguments = [value for recipe in recipes for value in recipe.args.values()]
+    return {id(one): one for one in [*functions, *arguments] if not isinstance(one, str | int | float | None)}
+
+
 class Origin:
     """Starts each host as a new interpreter, with these `variables` unless the user has set them."""
 
@@ -144,6 +151,13 @@ class Origin:
         self._variables = variables
         self._processes: list[subprocess.Popen[bytes]] = []
         self._held: dict[int, Any] = {}
+        self._frozen = b""
+
+    def freeze(self, recipes: Sequence[Recipe]) -> None:
+        """From now on, send these models as they are now, whatever becomes of them in this process."""
+        held = _objects_of(recipes)
+        with contextlib.suppress(Exception), users_code_by_value():  # `pack` says why one cannot be sent
+            self._frozen, self._held = cloudpickle.dumps(held), held
 
     def start(self) -> Host:
         self._processes = [process for process in self._processes if not _has_ended(process)]
@@ -163,20 +177,23 @@ class Origin:
 
     def pack(self, recipes: Mapping[int, Recipe]) -> Parcel:
         """PicklingError says why they cannot be sent."""
+        in_memory = [one.code.function for one in recipes.values() if isinstance(one.code, InMemory)]
         held, content = self._held, io.BytesIO()
+        if self._frozen and not in_memory:
+            held = {}
 
         class Holding(cloudpickle.Pickler):  # type: ignore[misc]
             def persistent_id(self, value: Any) -> int | None:
                 return id(value) if id(value) in held else None
 
-        by_value = any(isinstance(one.code, InMemory) and id(one.code.function) not in held for one in recipes.values())
+        by_value = any(id(function) not in held for function in in_memory)
         try:
             with users_code_by_value() if by_value else contextlib.nullcontext():
                 (Holding if held else cloudpickle.Pickler)(content).dump(dict(recipes))
         except Exception as error:
             raise pickle.PicklingError(str(error)) from None
         files = [(one.code, one.folder, one.place) for one in recipes.values() if isinstance(one.code, InFile)]
-        return Parcel(list(files), content.getvalue())
+        return Parcel(list(files), content.getvalue(), self._frozen if held else b"")
 
     def close(self) -> None:
         """Wait for its hosts, which have been retired, to end."""
@@ -264,10 +281,7 @@ class Snapshot(Template):
 
     def __init__(self, recipes: Sequence[Recipe]) -> None:
         super().__init__({})
-        for recipe in recipes:
-            function = recipe.code.function if isinstance(recipe.code, InMemory) else None
-            values = [recipe, function, *recipe.args.values()]
-            self._held |= {id(one): one for one in values if not isinstance(one, str | int | float | None)}
+        self._held = _objects_of(recipes) | {id(recipe): recipe for recipe in recipes}
         channel, theirs = _pair()
         with theirs:
             self._pid = forking.fork(partial(serve_as_snapshot, theirs, self._held))
@@ -310,6 +324,15 @@ class Origins:
             self.snapshot = Snapshot(recipes)
             self._started.append(self.snapshot)
 
+    def freeze(self, recipes: Sequence[Recipe]) -> None:
+        """Where there is no snapshot to use, keep the models as they are by pickling them."""
+        origin = None if self._usable_snapshot() else self.of(recipes[0])
+        if origin and origin is not self.snapshot:
+            origin.freeze(recipes)
+
+    def _usable_snapshot(self) -> Snapshot | None:
+        return self.snapshot if self.snapshot and (self.trusts_snapshot or not self.snapshot.is_risky) else None
+
     def distrust_snapshot(self) -> bool:
         """Give up a risky snapshot, in which a model has failed. False if there is none."""
         if not (self.snapshot and self.snapshot.is_risky):
@@ -327,8 +350,8 @@ class Origins:
     def _find(self, recipe: Recipe) -> Origin | None:
         if isinstance(recipe.code, InMemory) or self.files_from_snapshot:
             self.take_snapshot([recipe])
-            snapshot = self.snapshot
-            if snapshot and (self.trusts_snapshot or not snapshot.is_risky) and _can_send(snapshot, recipe):
+            snapshot = self._usable_snapshot()
+            if snapshot and _can_send(snapshot, recipe):
                 return snapshot
         if _can_send(self._plain, recipe):
             return self._loaded_with(recipe) if self.forks else self._plain

@@ -111,6 +111,7 @@ class Placement(Runner):
         verdict = self._rehearse(staying)
         if verdict in ("crashes", "slow") and self.hosts.origins.distrust_snapshot():  # the fork may be to blame
             verdict = self._rehearse(staying) if verdict == "crashes" else verdict
+        self.hosts.origins.freeze(in_memory)
         self.crashed = verdict == "crashes"
         if verdict in ("leaks", "crashes"):
             self.isolate("system")

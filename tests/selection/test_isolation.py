@@ -50,7 +50,7 @@ def plain(rng, m):
 
 # The system with m = 0 sets nothing, so it would get the setting of another in each of these places.
 HIDING = """
-    import decimal, mmap, os, sys
+    import decimal, mmap, multiprocessing, os, sys
     import numpy as np
     TABLE, MARKS = {key: 0 for key in range(1000)}, set()
     def f(rng, m, memo={}):
@@ -140,7 +140,7 @@ def test_one_that_leaks_is_isolated_before_it_can_change_the_callers_state(start
     assert "isolated" in answer.notices[0]
 
 
-def test_a_late_leak_that_ruins_the_best_system_is_found_by_the_replay():
+def test_a_late_leak_that_ruins_the_best_system_is_found_by_the_replay(start_method):
     space = notebook("""
         CALLS, PENALTY = [], [0]
         def f(rng, m):
@@ -329,15 +329,15 @@ def test_a_crash_an_exit_or_a_hang_names_the_system_and_the_seed(in_file, fault,
         in_file(source, more="args: {seed: '{seed}'}, timeout: 0.5", jobs=jobs)
 
 
-def test_a_crash_in_a_run_or_in_loading_is_an_error(in_file):
+def test_a_crash_in_a_run_or_in_loading_is_an_error(in_file, start_method):
     with pytest.raises(rsbench.SimulatorError, match=r"system 's m=1', observation 1: it ended its process"):
         in_file("import os\ndef f(rng, m):\n    yield os._exit(0)", budget=None)
-    with pytest.raises(rsbench.SimulatorError, match=r"system 's m=1', while its model was loaded: it ended"):
+    with pytest.raises(rsbench.SimulatorError, match=r"system 's m=1', .*while its model was loaded[:,] it ended"):
         in_file("import os\nos._exit(0)")
 
 
 @posix_only
-def test_a_model_may_print_fork_and_use_a_pool(in_file, capfd):
+def test_a_model_may_print_fork_and_use_a_pool(in_file, capfd, start_method):
     source = """
         import multiprocessing, os, sys
         os.system("echo loading")
@@ -353,10 +353,12 @@ def test_a_model_may_print_fork_and_use_a_pool(in_file, capfd):
     """
     answer = in_file(source, grid="[0, 9]", budget=20)
     printed = capfd.readouterr()
-    assert (answer.best, printed.out, printed.err.split()) == ("s m=0", "", ["loading", *["called"] * 20])
+    loads = 1 if forking.can_fork() else 2
+    assert (answer.best, printed.out) == ("s m=0", "")
+    assert sorted(printed.err.split()) == ["called"] * 20 + ["loading"] * loads
 
 
-def test_calls_that_would_meet_in_a_file_run_one_at_a_time(in_file):
+def test_calls_that_would_meet_in_a_file_run_one_at_a_time(in_file, start_method):
     source = """
         import time
         from pathlib import Path
