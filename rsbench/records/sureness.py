@@ -42,6 +42,8 @@ def guesses_in(proposal: Proposal, given: FileOptions, records: Sequence[Record]
         guesses += [Guess(reason, flags, True, _ONE_SYSTEM) for reason in _unlike_systems(proposal, records)]
     if proposal.survey.replication and not (given.take or proposal.clock or known):
         guesses += _run_twice(records)
+    if not (given.take or given.replication or known):
+        guesses += _runs_within_a_replication(proposal)
     if given.comments is None:
         guesses += _commented_out(records)
     return guesses
@@ -183,6 +185,21 @@ def _run_twice(records: Sequence[Record]) -> Iterator[Guess]:
     if once and twice:
         reason = f"'{twice[0]}' has several rows for one replication, which were averaged, though '{once[0]}' has one"
         yield Guess(reason, {"take": "mean"}, mixes=True)
+
+
+def _runs_within_a_replication(proposal: Proposal) -> Iterator[Guess]:
+    """The rows of one replication come from one run. Several runs there differ in a setting that the table omits."""
+    survey, replication = proposal.survey, proposal.survey.replication
+    if replication is None or not survey.has_long_replications or headings.names_instances(replication.name):
+        return
+    for column in survey.table.columns:
+        if headings.counts_replications(column.name) and not is_fixed_within(column.values, survey.runs):
+            reason = (
+                f"the rows of each '{replication.name}' were averaged, though '{column.name}' shows that they come "
+                "from several runs, which may differ in a setting that the table lacks"
+            )
+            yield Guess(reason, {"take": "mean"}, mixes=True)
+            return
 
 
 def _commented_out(records: Sequence[Record]) -> Iterator[Guess]:

@@ -408,3 +408,10 @@ def test_the_examples_are_sure_however_they_are_saved(write, example, units):
     for content in ways_to_save(pd.read_csv(path), units):
         answer = select(write("saved", content))
         assert (answer.systems, answer.doubts) == (expected.systems, ()), content[:80]
+
+
+def test_a_replication_that_holds_several_runs_must_be_confirmed():
+    table = LONG.assign(rep=np.tile(range(6), 8), run=[f"sweep-{row}-20300102-10:00:{row:02}" for row in range(48)])
+    [doubt] = select(table).doubts
+    assert "'run' shows that they come from several runs" in doubt
+    assert select(table, take="mean").doubts == ()
