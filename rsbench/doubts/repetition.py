@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rsbench.arrays import Floats
 from rsbench.doubt import Doubt
 from rsbench.doubts.case import Case
+from rsbench.records import headings
 from rsbench.stats import coincidences, diagnostics
 
 _NOTABLE = 0.25  # the share of the replications that must be copies before it matters
@@ -48,7 +50,8 @@ def is_sorted(case: Case, system: int) -> Doubt | None:
         return None
     return Doubt(
         f"the values of {case.quoted(system)} are sorted, or a running total, so their order in time is lost and a "
-        "longer run would not help. Give them as they were produced, or --independent if they are replications",
+        "longer run would not help. Give them as they were produced, or --independent if each row is a whole "
+        "replication",
         decisive=True,
     )
 
@@ -86,12 +89,25 @@ def seed_reused(case: Case, system: int) -> Doubt | None:
 def dependent_replications(case: Case, system: int) -> Doubt | None:
     """Replications that go on from one another."""
     sample = case.settled(system)
-    if not sample.independent or (case.recorded and diagnostics.is_sorted(sample.values)):
+    if not sample.independent or _may_have_been_sorted(case, sample.values):
         return None
     if coincidences.chance_of_dependence(sample.values) > case.false_alarm:
         return None
+    question = "Does the model keep something, such as a list of results, from one replication to the next?"
+    if clock := _clock_of_time(case):
+        question = f"Are the rows the steps of one run, as '{clock}' suggests?"
     return Doubt(
-        f"the replications of {case.quoted(system)} are not independent: each resembles the one before it. Does the "
-        "model keep something, such as a list of results, from one replication to the next?",
+        f"the replications of {case.quoted(system)} are not independent: each resembles the one before it. {question}",
         decisive=case.is_close,
     )
+
+
+def _may_have_been_sorted(case: Case, values: Floats) -> bool:
+    """The order of recorded replications means nothing. Values that only rise with a clock are a running total."""
+    return case.recorded and diagnostics.is_sorted(values) and not _clock_of_time(case)
+
+
+def _clock_of_time(case: Case) -> str:
+    """The column that tells the time, in a table whose rows the user has called independent."""
+    clocks = [reading.options.clock or "" for reading in case.readings if reading.given.independent]
+    return next(filter(headings.tells_time, clocks), "")

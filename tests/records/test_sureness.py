@@ -415,3 +415,11 @@ def test_a_replication_that_holds_several_runs_must_be_confirmed():
     [doubt] = select(table).doubts
     assert "'run' shows that they come from several runs" in doubt
     assert select(table, take="mean").doubts == ()
+
+
+def test_the_steps_of_a_running_total_are_no_replications_though_a_flag_says_so():
+    totals = WIDE[["ash", "fir"]].cumsum()
+    answer = select(totals.assign(tick=range(24)), independent=True)
+    assert answer.doubt_codes == ("dependent_replications",)
+    assert "the steps of one run, as 'tick' suggests" in answer.doubts[0]
+    assert select(WIDE[["ash", "fir"]].apply(np.sort), independent=True).doubts == ()
