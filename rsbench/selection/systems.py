@@ -18,6 +18,7 @@ from rsbench.records.objects import array_table, frame_table, is_frame
 from rsbench.records.options import FileOptions
 from rsbench.records.reader import Reading, read_records
 from rsbench.records.record import Design
+from rsbench.records.replication_files import can_be_stacked, origins_of, stacked
 from rsbench.records.table import Table, count_of
 from rsbench.records.tidying import observations_in
 from rsbench.records.workbooks import sheets_named
@@ -165,7 +166,7 @@ class SystemReader:
         return in_every_case
 
     def from_files(self, paths: Sequence[Path]) -> list[System]:
-        """One file holds all the systems. Of several files, each gives its name to the systems in it."""
+        """One file holds all the systems. Of several files, each is a replication or names the systems in it."""
         options, command = FileOptions.read(self.options), self._command(paths)
         sheets = (
             sheets_named(paths[0], options.sheet) if len(paths) == 1 and options.sheet and "," in options.sheet else []
@@ -184,6 +185,12 @@ class SystemReader:
             if (whole := joined(tables)) is not None:
                 return self._from_table(whole, options, command)
         names = [system_name(path) for path in paths]
+        origins = origins_of([path.with_name(name) for path, name in zip(paths, names, strict=True)])
+        if origins and can_be_stacked(tables[0]) and not options.replication:
+            self.notify(
+                "each file is read as the replication that its name gives, and the rest of its path as a system"
+            )
+            return self._from_table(stacked([*tables, *rest], origins, options.columns or []), options, command)
         if len(set(names)) < len(names):
             names = [str(path) for path in paths]
         return self._one_in_each(names, itertools.chain(tables, rest), options, command)
