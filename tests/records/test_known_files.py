@@ -195,3 +195,22 @@ def test_simmer():
 def test_a_simulators_summaries_are_refused_by_name(write, content, message):
     with pytest.raises(InputError, match=message):
         means(write("out.csv", content))
+
+
+@pytest.mark.parametrize(("take", "shift"), [(None, 0), ("last", 100)])
+def test_a_netlogo_spreadsheet_without_its_steps_gives_the_means_or_finals_of_its_runs(write, take, shift):
+    def across(head, cells_of):
+        return [head, *(cell for number, run in enumerate(RUNS, 1) for cell in cells_of(number, run))]
+
+    rows = [
+        across("[run number]", lambda number, run: [number] * 3),
+        across("feeders", lambda number, run: ["", "", run[0][0]]),
+        across("place", lambda number, run: ["", "", run[0][1]]),
+        across("[reporter]", lambda number, run: ["[step]", "frogs", "flies"]),
+        across("[final]", lambda number, run: [50, LEVELS[run] + 100, number]),
+        across("[mean]", lambda number, run: [25, LEVELS[run], number]),
+        across("[total steps]", lambda number, run: [50] * 3),
+        across("[all run data]", lambda number, run: ["[step]", "frogs", "flies"]),
+    ]
+    found = means(write("pond.csv", quoted(PREAMBLE + rows)), measure="frogs", take=take)
+    assert found == pytest.approx({name: mean + shift for name, mean in EXPECTED.items()})

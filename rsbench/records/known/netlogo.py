@@ -33,7 +33,7 @@ def read(source: Source) -> Table | None:
         if top is None:
             raise summaries.refusal(source.name, "BehaviorSpace's statistics and lists are", _REMEDY)
         if _STEP not in top[1]:
-            return _spreadsheet(source.name, top[1], list(rows))
+            return _spreadsheet(source.name, top[1], list(rows), source.options.take)
     return read_sheet(source.sheet, source.options.adding({"header_row": top[0]}), source.notify)
 
 
@@ -56,14 +56,15 @@ def recognise(table: Table, options: FileOptions, notify: Notify) -> Table | Non
     return replace(table, known=known)
 
 
-def _spreadsheet(source: str, runs: list[str], rows: list[Row]) -> Table:
+def _spreadsheet(source: str, runs: list[str], rows: list[Row], take: str | None) -> Table:
     """The same table as BehaviorSpace would have written."""
     places: dict[str, list[int]] = {}  # of each run's columns
     for place, run in enumerate(runs[1:], 1):
         if run.strip():
             places.setdefault(run, []).append(place)
     rows = [(number, cells + [""] * (len(runs) - len(cells))) for number, cells in rows]
-    settings = [cells for _, cells in itertools.takewhile(lambda row: not row[1][0].startswith("["), rows)]
+    top = itertools.takewhile(lambda row: not row[1][0].startswith("["), rows)
+    settings = {cells[0]: _of_each_run(cells, places) for _, cells in top}
     steps = next((row for row in rows if row[1][0] in _STEPS), None)
     if not places or steps is None:
         raise InputError(f"{source}: a BehaviorSpace spreadsheet with no finished run")
@@ -72,6 +73,7 @@ def _spreadsheet(source: str, runs: list[str], rows: list[Row]) -> Table:
         reporters, values, every_step = [_STEP] * len(runs), [steps], False
     else:
         reporters, values, every_step = rows[start][1], rows[start + 1 :], rows[start][1][0] == _BLOCKS[0]
+        values = values or _results_of_runs(rows, take)
     measures = [reporters[place] for place in next(iter(places.values()))]
     table, numbers = [], []
     for run, own in places.items():
@@ -82,12 +84,26 @@ def _spreadsheet(source: str, runs: list[str], rows: list[Row]) -> Table:
         for turn, (number, cells) in enumerate(filled if every_step else filled[-1:]):
             if measures[0] != _STEP:  # older versions leave it out
                 cells = [str(turn) if every_step else steps[1][own[0]], *cells]
-            table.append([run, *(setting[own[0]] for setting in settings), *cells])
+            table.append([run, *(setting[run] for setting in settings.values()), *cells])
             numbers.append(number)
     if not table:
         raise InputError(f"{source}: a BehaviorSpace spreadsheet with no values; {_REMEDY.lower()}")
-    names = [_RUN, *(setting[0] for setting in settings), _STEP, *(name for name in measures if name != _STEP)]
+    names = [_RUN, *settings, _STEP, *(name for name in measures if name != _STEP)]
     columns = [
         column_of_cells(name, cells, numbers) for name, cells in zip(names, zip(*table, strict=True), strict=False)
     ]
     return Table(source, columns, np.array(numbers))
+
+
+def _of_each_run(cells: list[str], places: dict[str, list[int]]) -> dict[str, str]:
+    """A setting's values. Each stands once for its run, though not always in the run's first column."""
+    values = [cell for cell in cells[1:] if cell]
+    if len(values) != len(places):
+        values = [cells[own[0]] for own in places.values()]
+    return dict(zip(places, values, strict=True))
+
+
+def _results_of_runs(rows: list[Row], take: str | None) -> list[Row]:
+    """For a spreadsheet that has no steps: the row of each run's final values, or that of its means."""
+    wanted = "[final]" if take == "last" else "[mean]"
+    return [row for row in rows if row[1][0] == wanted]
