@@ -11,6 +11,7 @@ from typing import Any
 from rsbench import limits
 from rsbench.errors import InputError
 from rsbench.inputs.text import open_text
+from rsbench.records import headings
 from rsbench.records.layout import require_few_columns
 from rsbench.records.numerals import is_number
 from rsbench.records.objects import table_of
@@ -57,6 +58,21 @@ def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]
             yield from _flat(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
+
+
+def _replications_in(record: dict[str, Any]) -> list[dict[str, Any]]:
+    """A record for each entry of a mapping such as `"per_seed": {"7": {...}, "8": {...}}`, or else the record itself."""
+    keys = [key for key, value in record.items() if _lists_replications(key, value)]
+    if len(keys) != 1:
+        return [record]
+    [key] = keys
+    rest = {other: value for other, value in record.items() if other != key}
+    return [rest | {_unused("replication", rest): number, **own} for number, own in record[key].items()]
+
+
+def _lists_replications(key: str, value: Any) -> bool:
+    last_word = re.split(r"[\W_]", key)[-1].removesuffix("s")
+    return isinstance(value, dict) and _all(value.values(), dict) and headings.counts_replications(last_word)
 
 
 def _is_series(value: Any) -> bool:
@@ -127,6 +143,7 @@ class _Document:
         return {"value": document}
 
     def _from_records(self, records: list[dict[str, Any]]) -> Columns:
+        records = [one for record in records for one in _replications_in(record)]
         rows = [row for record in records for row in self._exploded(dict(_flat(record)))]
         keys = dict.fromkeys(key for row in rows for key in row)
         require_few_columns(self.source, len(keys))

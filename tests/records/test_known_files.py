@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import json
 
 import numpy as np
 import pandas as pd
@@ -214,3 +215,11 @@ def test_a_netlogo_spreadsheet_without_its_steps_gives_the_means_or_finals_of_it
     ]
     found = means(write("pond.csv", quoted(PREAMBLE + rows)), measure="frogs", take=take)
     assert found == pytest.approx({name: mean + shift for name, mean in EXPECTED.items()})
+
+
+def test_json_may_hold_each_replication_under_its_seed(write):
+    document = {
+        name: {"title": name.upper(), "by_seed": {str(40 + rep): {"frogs": LEVELS[design, rep]} for rep in range(5)}}
+        for name, design in zip(EXPECTED, DESIGNS, strict=True)
+    }
+    assert means(write("pond.json", json.dumps(document)), measure="frogs") == pytest.approx(EXPECTED)
