@@ -223,3 +223,26 @@ def test_json_may_hold_each_replication_under_its_seed(write):
         for name, design in zip(EXPECTED, DESIGNS, strict=True)
     }
     assert means(write("pond.json", json.dumps(document)), measure="frogs") == pytest.approx(EXPECTED)
+
+
+def arena_report(design):
+    title, rule = f"{'':38}ARENA Simulation Results\n\n{'':34}", "_" * 60
+    tallies = (
+        f"{'':40}TALLY VARIABLES\n\nIdentifier     Average  Half Width  Minimum  Maximum  Observations\n{rule}\n\n"
+    )
+    outputs = f"{'':40}OUTPUTS\n\nIdentifier     Value\n{rule}\n\n"
+    pages = [
+        f"{title}Summary for Replication {rep + 1} of 5\n\n{tallies}"
+        f"Wait at desk 2  {LEVELS[design, rep]}  (Insuf)  .00000  99.000  197\nUnused  --  --  --  --  0\n\n"
+        f"{outputs}System.NumberOut   {rep + 50}.000\n\nBeginning replication {rep + 2} of 5\n\n"
+        for rep in range(5)
+    ]
+    return "".join(pages) + f"{title}Output Summary for 5 Replications\n\n{outputs}System.NumberOut 1 2 3 4 5\n"
+
+
+def test_arenas_reports_give_a_value_for_each_replication_and_leave_out_their_last_page(write):
+    paths = [write(f"model{number}.out", arena_report(design)) for number, design in enumerate(DESIGNS)]
+    answer = rsbench.select(paths, goal="min", measure="Wait at desk 2")
+    assert [one.mean for one in answer.systems] == pytest.approx(list(EXPECTED.values()))
+    assert {(one.replications, one.measures["System.NumberOut"]) for one in answer.systems} == {(5, 52)}
+    assert answer.doubts == ()

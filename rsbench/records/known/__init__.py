@@ -14,6 +14,7 @@ from rsbench.records.source import Source
 from rsbench.records.table import Notify, Table
 
 FILE_READERS: list[Callable[[Source], Table | None]] = [
+    arena.read,
     netlogo.read,
     omnetpp.read,
     jaamsim.read,
