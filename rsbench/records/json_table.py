@@ -61,7 +61,7 @@ def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]
 
 
 def _replications_in(record: dict[str, Any]) -> list[dict[str, Any]]:
-    """A record for each entry of a mapping such as `"per_seed": {"7": {...}, "8": {...}}`, or else the record itself."""
+    """A record for each entry of a mapping such as `"per_seed": {"7": {...}, "8": {...}}`, or else just itself."""
     keys = [key for key, value in record.items() if _lists_replications(key, value)]
     if len(keys) != 1:
         return [record]

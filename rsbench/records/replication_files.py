@@ -25,7 +25,7 @@ class Origin(NamedTuple):
 
 
 def origins_of(paths: Sequence[Path]) -> list[Origin] | None:
-    """None unless each path, without its suffix, ends in a numbered replication, and they are several of each system."""
+    """None unless each path, without its suffix, ends in a numbered replication of one of several systems."""
     places, numbers = [], []
     for path in paths:
         found = _NUMBERED.fullmatch(path.name)
@@ -42,7 +42,7 @@ def origins_of(paths: Sequence[Path]) -> list[Origin] | None:
 
 
 def can_be_stacked(table: Table) -> bool:
-    """A simulator's own file, or one that names its systems or replications, says what it holds better than its path."""
+    """A simulator's own file, or one that names its systems or replications, says more than its path does."""
     return not table.known and not {_SYSTEM, _REPLICATION} & {name.casefold() for name in table.names}
 
 

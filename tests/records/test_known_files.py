@@ -227,9 +227,7 @@ def test_json_may_hold_each_replication_under_its_seed(write):
 
 def arena_report(design):
     title, rule = f"{'':38}ARENA Simulation Results\n\n{'':34}", "_" * 60
-    tallies = (
-        f"{'':40}TALLY VARIABLES\n\nIdentifier     Average  Half Width  Minimum  Maximum  Observations\n{rule}\n\n"
-    )
+    tallies = f"{'':40}TALLY VARIABLES\n\nIdentifier  Average  Half Width  Minimum  Maximum  Observations\n{rule}\n\n"
     outputs = f"{'':40}OUTPUTS\n\nIdentifier     Value\n{rule}\n\n"
     pages = [
         f"{title}Summary for Replication {rep + 1} of 5\n\n{tallies}"
