@@ -19,6 +19,7 @@ NOT_COMPUTING = (
     "errors",
     "fingerprint",
     "moved",
+    "phrases",
     "inputs/",
     "records/",
     "experiments/__init__",

@@ -7,6 +7,7 @@ from rsbench.doubt import Doubt
 from rsbench.doubts import assumptions, models, repetition, run_tails, stationarity, tables, tails, variation
 from rsbench.doubts.case import Case
 from rsbench.doubts.goals import cases_by_goal
+from rsbench.phrases import first_few
 
 _MOST_NAMED = 3  # of the other systems that share a doubt
 
@@ -117,8 +118,6 @@ def _of_each(check: OfEach, case: Case, faulty: set[int]) -> Iterator[Doubt]:
     first, *others = sorted(found, key=lambda system: not found[system].decisive)
     reason = found[first].reason
     if others:
-        names = ", ".join(case.quoted(system) for system in others[:_MOST_NAMED])
-        if len(others) > _MOST_NAMED:
-            names += f" and {len(others) - _MOST_NAMED:,} more"
+        names = first_few(map(case.quoted, others), _MOST_NAMED)
         reason = f"{reason} (the same doubt applies to {names})"
     yield Doubt(reason, found[first].decisive)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from rsbench.errors import InputError
+from rsbench.phrases import first_few
 from rsbench.records.commands import Phrase
 from rsbench.records.cutting import Hole
 from rsbench.records.options import FileOptions
@@ -99,10 +100,9 @@ def _roles(roles: Mapping[str, str]) -> Iterator[str]:
     if by_role:
         yield "It seems to hold:"
     for role, names in by_role.items():
-        listed = ", ".join(f"'{name}'" for name in names[:_MOST_NAMED]).replace(" ", "\0").replace("',\0'", "', '")
-        more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+        listed = first_few((f"'{name}'".replace(" ", "\0") for name in names), _MOST_NAMED)  # no break within a name
         text = textwrap.fill(
-            f"{role}: {listed}{more}",
+            f"{role}: {listed}",
             _WIDTH,
             initial_indent="  ",
             subsequent_indent="      ",

@@ -14,6 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from rsbench.errors import InputError
+from rsbench.phrases import first_few
 from rsbench.records.cells import (
     ColumnBuilder,
     keeps_its_spelling,
@@ -94,8 +95,7 @@ def _say_what_is_not_seen(sheet: Sheet, table: Table, options: FileOptions, noti
 def _some_rows(rows: Sequence[int]) -> str:
     if len(rows) == 1:
         return f"row {rows[0]}"
-    listed = ", ".join(map(str, rows[:3]))
-    return f"rows {listed}" if len(rows) <= 3 else f"rows {listed} and {len(rows) - 3:,} more"
+    return f"rows {first_few(rows, 3)}"
 
 
 def _units_in_cells(head: Sequence[Row]) -> dict[int, str]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from rsbench.arrays import Flags, Floats
 from rsbench.errors import InputError
+from rsbench.phrases import first_few
 from rsbench.records import headings
 from rsbench.records.table import Column, Notify, Table
 
@@ -34,10 +35,7 @@ def without_summaries(table: Table, notify: Notify) -> Table:
         raise refusal(table.source, "its rows are")
     between = _between_blocks(table)
     if between.any():
-        rows = table.rows[between]
-        listed = ", ".join(map(str, rows[:5]))
-        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-        notify(f"{table.source}: left out the summary in row {listed}{more}")
+        notify(f"{table.source}: left out the summary in row {first_few(table.rows[between], 5)}")
         table = table.taken(~between)
     length = _without_foot(table)
     if length == 0:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from rsbench.phrases import first_few
 from rsbench.records import behaviour, headings, likeness
 from rsbench.records.behaviour import Shape
 from rsbench.records.factors import share_explained
@@ -71,10 +72,9 @@ def _left_out(proposal: Proposal, measure_said: bool) -> Iterator[str]:
     columns = [one for one in survey.table.columns if one not in taken and survey.role(one) in unsure]
     columns = [column for column in columns if not _is_accounted_for(proposal, column)]
     if columns:
-        names = ", ".join(f"'{column.name}'" for column in columns[:5])
-        more = f" and {len(columns) - 5} more" if len(columns) > 5 else ""
+        names = first_few((f"'{column.name}'" for column in columns), 5)
         verb = "varies, and was" if len(columns) == 1 else "vary, and were"
-        yield f"{names}{more} {verb} given no role"
+        yield f"{names} {verb} given no role"
 
 
 def settings_left_out(proposal: Proposal) -> list[Column]:

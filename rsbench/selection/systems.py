@@ -10,6 +10,7 @@ import numpy as np
 
 from rsbench.errors import InputError
 from rsbench.inputs.sections import Section, show
+from rsbench.phrases import first_few
 from rsbench.records.commands import Phrase, as_command, as_config_keys, as_keywords, listed, setting_words
 from rsbench.records.conditions import combinations
 from rsbench.records.files import load_table, system_name
@@ -96,8 +97,7 @@ class SystemReader:
     def read_as(self) -> str | None:
         parts = []
         for how, sources in list(self._read_as.items())[:5]:
-            more = f" and {len(sources) - 3} more" if len(sources) > 3 else ""
-            parts.append(f"in {', '.join(list(sources)[:3])}{more}, {how}")
+            parts.append(f"in {first_few(sources, 3)}, {how}")
         sentence = "; ".join(parts)
         return f"I{sentence[1:]}." if sentence else None
 

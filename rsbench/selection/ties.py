@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rsbench.doubts.case import Case
 from rsbench.doubts.review import Raised
+from rsbench.phrases import first_few
 from rsbench.selection.run import Run
 
 _MOST_NAMED = 5
@@ -15,9 +16,7 @@ def with_ties(run: Run, case: Case, doubts: Sequence[Raised], notify: Callable[[
     is_decided = run.outcome.status == "selected" and not any(raised.doubt.decisive for raised in doubts)
     if not is_decided or case.task.goals or not case.procedure.selects or not case.tied:
         return run
-    names = ", ".join(case.quoted(system) for system in case.tied[:_MOST_NAMED])
-    if len(case.tied) > _MOST_NAMED:
-        names += f" and {len(case.tied) - _MOST_NAMED:,} more"
+    names = first_few(map(case.quoted, case.tied), _MOST_NAMED)
     notify(
         f"{case.quoted(run.outcome.best)} ties with {names}: they gave exactly the same values, so what differs "
         "between them had no effect on this measure"

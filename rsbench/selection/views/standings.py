@@ -8,6 +8,7 @@ from itertools import compress
 
 import numpy as np
 
+from rsbench.phrases import first_few
 from rsbench.selection.dominance import undominated
 from rsbench.selection.guarantee import noun_for, percent
 from rsbench.selection.result import Selection, SystemResult
@@ -175,5 +176,4 @@ class Standings:
 
 def listed(names: Sequence[str], most: int = MOST_ROWS) -> str:
     between = "; " if any("," in name for name in names) else ", "
-    text = between.join(names[:most])
-    return f"{text} and {len(names) - most:,} more" if len(names) > most else text
+    return first_few(names, most, between)
