@@ -116,3 +116,12 @@ def test_the_wild_results_of_a_far_worse_system_do_not_hold_up_the_choice_among_
     record[2, 7] += 5000
     outcome = judge(record)
     assert (outcome.status, outcome.best) == ("selected", 0)
+
+
+@pytest.mark.parametrize("count", [3, 5])
+def test_a_record_too_short_to_show_its_skewness_keeps_a_quiet_best(count):
+    rng = np.random.default_rng(count)
+    records = rng.exponential(2.6, (500, 2, count))
+    records[:, 0] = rng.normal(2.59, 0.1, (500, count))
+    kept = [judge(record).could_be_best[0] for record in records]
+    assert np.mean(kept) > 0.95 - 2 * np.sqrt(0.95 * 0.05 / 500)

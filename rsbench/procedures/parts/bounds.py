@@ -29,6 +29,7 @@ _MOST_WIDENING = 2.0
 # A sample's own skewness is greatest when it holds one extreme value, which has already raised its variance. Poisson's
 # bound on an event that has come once is 1.25 margins further out than Student's. Only a short sample gets more.
 _SIZES, _MOST_OWN_WIDENING = (10, 20), (_MOST_WIDENING, 1.25)
+_SHOWS_ITS_SHAPE = 10  # replications. With fewer, a noisy system against a quiet one may have a tail on either side
 _MOST_WIDENING_OF_EVENTS = 0.75  # which have had their extra event
 _RAMP = 0.5  # standard errors, over which a skewness goes from being put down to chance to being believed
 _SHARED_SKEWNESS = 1.75  # the standard errors at which that begins, for the skewness of several systems together
@@ -180,7 +181,8 @@ def difference_bounds(
     differences = differences._replace(variances=differences.variances + hidden, events=events)
     shares = _share(own.variances, other.variances)
     widening = np.maximum(
-        _widening_of_difference(differences, shares, share_noise, tail), _shared_widening(own, other, shares, shape)
+        _widening_of_difference(differences, shares, share_noise, tail, anytime),
+        _shared_widening(own, other, shares, shape),
     )
     return _around(differences.means, _margins(differences, tail, anytime), widening)
 
@@ -198,7 +200,8 @@ def unpaired_bounds(own: Moments, other: Moments, tail: float, shape: Shape = _U
         min(own.size, other.size),
     )
     widening = np.maximum(
-        _widening_of_difference(differences, shares, False, tail), _shared_widening(own, other, shares, shape)
+        _widening_of_difference(differences, shares, False, tail, anytime=False),
+        _shared_widening(own, other, shares, shape),
     )
     return _around(differences.means, -special.stdtrit(df, tail) * errors, widening)
 
@@ -247,7 +250,7 @@ def _around(means: Floats, margins: Floats, widening: Floats) -> Bounds:
 
 
 def _widening_of_difference(
-    differences: Moments, shares: Floats, share_noise: Flags | bool, tail: float
+    differences: Moments, shares: Floats, share_noise: Flags | bool, tail: float, anytime: bool
 ) -> tuple[Floats, Floats]:
     """For its own skewness. Like systems' tails cancel in a difference. A noisy one's against a quiet one does not."""
     start, end = _LOPSIDED
@@ -255,7 +258,10 @@ def _widening_of_difference(
     proof = np.where(share_noise, (_RAMP - special.ndtri(tail)) * (1 - lopsided), 0.0)
     weight = np.where(share_noise, 1.0, lopsided)
     below, above = _widening(differences, proof)
-    return weight * below, weight * above
+    unknown = 0.0
+    if not anytime:  # bounds that hold at every look are far wider at first already
+        unknown = np.clip(_SHOWS_ITS_SHAPE / differences.size - 1, 0, _MOST_WIDENING)
+    return np.maximum(weight * below, lopsided * unknown), np.maximum(weight * above, lopsided * unknown)
 
 
 def _shared_widening(own: Moments, other: Moments, shares: Floats, shape: Shape) -> tuple[Floats, Floats]:
