@@ -43,22 +43,49 @@ def named(value: Any) -> Mapping[Any, Any] | None:
     return None
 
 
-def columns_of(value: Any) -> dict[str, Floats]:
-    """The numeric columns of a list, a Series or a table of rows. Anything else has none."""
-    columns: dict[str, Any]
+def _all_columns(value: Any) -> dict[str, Any]:
+    """The columns of a list, a Series or a table of rows, whatever they hold. Anything else has none."""
     if hasattr(value, "columns"):
-        columns = {str(name): value[name] for name in value.columns}
-    elif isinstance(value, np.ndarray) and value.dtype.names:
-        columns = {name: value[name] for name in value.dtype.names}
-    elif not isinstance(value, list | tuple | deque) and getattr(value, "ndim", 0) != 1:
+        return {str(name): value[name] for name in value.columns}
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        return {name: value[name] for name in value.dtype.names}
+    if not isinstance(value, list | tuple | deque) and getattr(value, "ndim", 0) != 1:
         return {}
-    elif len(value) and (first := named(next(iter(value)))):
+    if len(value) and (first := named(next(iter(value)))):
         rows = [named(row) or {} for row in value]
-        columns = {str(name): [row.get(name) for row in rows] for name in first}
-    else:
-        columns = {UNNAMED: value}
-    numeric = {name: _as_column(column) for name, column in columns.items()}
+        return {str(name): [row.get(name) for row in rows] for name in first}
+    return {UNNAMED: value}
+
+
+def _numeric(columns: Mapping[Any, Any]) -> dict[str, Floats]:
+    numeric = {str(name): _as_column(column) for name, column in columns.items()}
     return {name: column for name, column in numeric.items() if column is not None}
+
+
+def _are_names(cells: Any) -> bool:
+    """Whether a column gives each of a few rows a name of its own. Labels such as `job 7` only number them."""
+    is_column = isinstance(cells, list | tuple) or getattr(cells, "ndim", 0) == 1
+    if not (is_column and 1 < len(cells) <= MOST_IN_A_TUPLE and all(isinstance(cell, str) for cell in cells)):
+        return False
+    numbered = sum(any(map(str.isdigit, cell)) for cell in cells)
+    return len(set(cells)) == len(cells) and numbered <= len(cells) / 2
+
+
+def _by_named_row(columns: Mapping[Any, Any], index: Any = None) -> Measures:
+    """Rows that have names, such as those of `describe()`, are different things and no observations of one.
+
+    Each of their numbers is a measure, such as `wait.mean`. This is empty if the rows have no names.
+    """
+    names = next(filter(_are_names, [index, *columns.values()]), None)
+    if names is None:
+        return {}
+    measures = {}
+    for heading, column in _numeric(columns).items():
+        if len(column) != len(names):
+            return {}
+        for name, number in zip(names, column.tolist(), strict=True):
+            measures[name if heading == UNNAMED else f"{heading}.{name}"] = number
+    return measures
 
 
 def _as_column(values: Any) -> Floats | None:
@@ -81,12 +108,15 @@ def outputs_of(value: Any, wanted: Sequence[str] = (), depth: int = 0) -> dict[s
     if mapping is None and isinstance(value, tuple) and 1 < len(value) <= MOST_IN_A_TUPLE:
         mapping = dict(enumerate(value))
     if mapping is None:
-        return dict(columns_of(value))
+        columns = _all_columns(value)
+        return dict(_by_named_row(columns, getattr(value, "index", None)) or _numeric(columns))
     outputs: dict[str, float | Floats] = {
         str(name): number for name, item in mapping.items() if (number := as_number(item)) is not None
     }
     if depth == _DEEPEST or (outputs and not depth and all(name in outputs for name in wanted)):
         return outputs
+    if by_row := _by_named_row(mapping):
+        return by_row | outputs
     for name, item in mapping.items():
         for inner, output in outputs_of(item, (), depth + 1).items():
             stands_alone = inner == UNNAMED and named(item) is None
