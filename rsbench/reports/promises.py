@@ -52,6 +52,9 @@ def promised(cell: CellResult) -> list[str]:
     claim = procedure.claim(Task(cell["k"], cell["delta"] or 0, cell["confidence"], independent=independent))
     if claim == "subset":
         return measures or ["subset_coverage"]
+    is_promised = claim == "good" or _leads_by_delta(cell)
+    if cell["doubted"] is not None and is_promised and not measures:  # doubts would excuse a low PCS, but not this
+        measures = ["promise_kept"]
     if _leads_by_delta(cell) and not cell["constraints"]:
         return [*measures, "pcs"]
     if claim == "good" and cell["pgs"] is not None:

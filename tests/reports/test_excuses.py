@@ -239,3 +239,11 @@ def test_an_experiment_that_has_lost_its_manifest_is_not_passed_over(cli, write,
     cli("check", tmp_path)
     write("lost/summary.csv", (folder / "summary.csv").read_bytes())
     assert "manifest.json" in cli("check", tmp_path, status=2).stderr
+
+
+def test_many_doubts_do_not_hide_a_named_procedures_wrong_guarantees(tmp_path):
+    problem = {"process": "lognormal", "k": 2, "configuration": "SC", "delta": 1}
+    folder = run(tmp_path, replications=100, review=True, problems=[problem], procedures=["kn"])
+    change(folder, "k == 2", pcs=0.6, doubted=0.6, decided=0.4, promise_kept=0.75)
+    findings = [one.measure for one in verdict_of(folder) if one.verdict == "finding"]
+    assert findings == ["promise_kept ≥ nominal"]
