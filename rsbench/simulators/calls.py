@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from rsbench.errors import InputError
+from rsbench.inputs.sections import suggest
 from rsbench.sampling.seeds import whole_seed
 
 SEED = "{seed}"
@@ -71,8 +72,13 @@ def with_arguments(function: Any, args: dict[str, Any]) -> Call:
         if takes_seed:
             raise InputError(f"cannot be called as f(**args): {error}") from None
         hint = f'to pass a whole number in place of rng, give an argument the value "{SEED}"'
-        if not inspect.signature(function).parameters:
+        parameters = inspect.signature(function).parameters
+        takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+        misspelt = [name for name in args if name not in parameters and not takes_any]
+        if not parameters:
             hint = "give it a parameter `rng`, even if it draws only from the global generators, which are seeded too"
+        elif misspelt:
+            hint = f"it has no argument '{misspelt[0]}'; {suggest(misspelt[0], list(parameters))}"
         raise InputError(f"cannot be called as f(rng, **args): {error}; {hint}") from None
     except ValueError:  # a compiled function that has no signature
         pass

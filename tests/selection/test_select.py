@@ -167,7 +167,7 @@ def test_what_a_model_prints_stays_out_of_the_json(cli, write):
         ("{python: 'absent.py:f'}", "absent.py: No such file"),
         ("{python: 'model.py:repay'}", "did you mean 'replay'?"),
         ("{python: 'model.py'}", "expected file.py:name"),
-        ("{python: 'model.py:replay', args: {pat: 1}}", "cannot be called as"),
+        ("{python: 'model.py:replay', args: {pat: 1}}", "it has no argument 'pat'; did you mean"),
         (
             "{python: 'broken.py:f'}",
             "importing broken.py raised ZeroDivisionError: division by zero (broken.py, line 2)",
