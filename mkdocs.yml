@@ -8,7 +8,7 @@ theme:
   font: false
   icon:
     logo: material/podium-gold
-  features: [content.code.copy, navigation.footer, navigation.sections, navigation.top, search.highlight]
+  features: [content.code.copy, navigation.footer, navigation.sections, navigation.top, search.highlight, toc.integrate]
   palette:
     - media: "(prefers-color-scheme: light)"
       scheme: default
