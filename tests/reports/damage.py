@@ -34,8 +34,6 @@ def copied(tmp_path, name):
     """A stored experiment under another name. It passes as it is."""
     without_chunks = shutil.ignore_patterns("replications")
     folder = shutil.copytree(ROOT / "results" / name, tmp_path / "renamed", ignore=without_chunks)
-    if name == "records":  # its one real miss would fail every copy, and so hide whether the damage is seen
-        change(folder, "problem == 'skewed, lead of 8' and goal == 'max'", decided=0.8)
     assert verdict_of(folder).passed
     return folder
 

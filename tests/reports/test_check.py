@@ -94,21 +94,18 @@ def stored_verdict():
     return check([rsbench.load_results(folder) for folder in folders])
 
 
-@pytest.mark.xfail(strict=True, reason="whole-record misses in three cells, which docs/checking.md lists")
+@pytest.mark.xfail(strict=True, reason="whole-record misses in one cell, which docs/checking.md explains")
 def test_the_stored_results_pass(stored_verdict):
     assert stored_verdict.passed
 
 
-def test_nothing_fails_but_the_documented_misses_of_whole_record(stored_verdict):
+def test_nothing_fails_but_the_documented_miss_of_whole_record(stored_verdict):
     assert {(one.cell, one.measure) for one in stored_verdict if one.verdict == "FAIL"} == {
         ("rare events: penalty 1, quiet, k=3, whole-record", "promise_kept ≥ nominal"),
         ("whole-record, the family penalty", "promise_kept ≥ nominal"),
-        ("tied thirty: penalty 1, quiet, k=5, whole-record length=30", "subset_coverage ≥ nominal"),
-        ("whole-record, the worst 3 of 140 cells", "subset_coverage ≥ nominal"),
-        ("skewed, lead of 8 goal=max, whole-record length=30 independent=true", "decided ≥ nominal"),
     }
-    assert stored_verdict.verdicts["FAIL"] == 5
-    assert all(": weak: " in warning for warning in stored_verdict.warnings())  # no run is partial, and none failed
+    assert stored_verdict.verdicts["FAIL"] == 2
+    assert not list(stored_verdict.warnings())  # no run is partial or weak, and none failed
 
 
 def test_the_stored_results_cover_every_published_figure(stored_verdict):

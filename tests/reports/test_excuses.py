@@ -51,21 +51,14 @@ def test_auto_at_912_in_1000_fails_in_one_cell_and_in_all(tmp_path, rows):
 
 
 @pytest.mark.parametrize(
-    ("name", "rows", "pcs", "more"),
+    ("name", "rows", "pcs"),
     [
-        ("many_systems", "procedure == 'rinott'", 0.934, {}),
-        ("league", "entry == 'auto, told' and k == 5", 0.9375, {"replications": 2000}),
-        pytest.param(
-            "league",
-            "entry == 'auto, told' and k == 5",
-            0.9375,
-            {},
-            marks=pytest.mark.xfail(strict=True, reason="the stored league's 400 replications are too few to see it"),
-        ),
+        ("many_systems", "procedure == 'rinott'", 0.934),
+        ("league", "entry == 'auto, told' and k == 5", 0.9375),
     ],
 )
-def test_a_small_and_steady_shortfall_fails_though_no_cell_does(tmp_path, name, rows, pcs, more):
-    [(source, cell, _)] = failing(spoilt(tmp_path, name, rows, pcs=pcs, **more))
+def test_a_small_and_steady_shortfall_fails_though_no_cell_does(tmp_path, name, rows, pcs):
+    [(source, cell, _)] = failing(spoilt(tmp_path, name, rows, pcs=pcs))
     assert source == CLAIMS
     assert cell.endswith(" cells")
 
