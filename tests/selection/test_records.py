@@ -92,7 +92,7 @@ def test_it_asks_about_time_weights_only_where_they_change_the_answer():
         return pd.DataFrame({"time": np.cumsum(spans) - spans, "n": np.tile(values, 100) + 0.1 * noise(200)})
 
     levels = {"spiky": level([1, 21], [99, 1]), "even": level([5, 5], [50, 50])}
-    with pytest.raises(rsbench.InputError, match=r"(?s)--weight time.*--weight row"):
+    with pytest.raises(rsbench.InputError, match=r"(?s)weight='time'.*weight='row'"):
         select(levels)
     assert [select(levels, weight=weight).best for weight in ("time", "row")] == ["spiky", "even"]
     spiky = levels["spiky"]
