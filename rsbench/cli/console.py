@@ -1,6 +1,7 @@
 """What all commands share: errors without tracebacks, warnings and progress on standard error."""
 
 import contextlib
+import gc
 import io
 import os
 import re
@@ -30,6 +31,22 @@ def as_text(message: str) -> str:
 
 def tell(message: str) -> None:
     click.echo(as_text(message), err=True)
+
+
+@contextlib.contextmanager
+def importing_for_good() -> Iterator[None]:
+    """Modules last as long as the process does, so the garbage collector need never look through them.
+
+    It would otherwise do so several times as they load, and again at the exit.
+    """
+    modules = len(sys.modules)
+    gc.disable()
+    try:
+        yield
+    finally:
+        if len(sys.modules) > modules:
+            gc.freeze()
+        gc.enable()
 
 
 class Group(click.Group):

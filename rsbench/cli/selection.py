@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rsbench.cli.console import UNDECIDED, as_text, tell, user_output_to_stderr
+from rsbench.cli.console import UNDECIDED, as_text, importing_for_good, tell, user_output_to_stderr
 from rsbench.cli.constraints import constraints_of
 from rsbench.errors import InputError, SimulatorError
 
@@ -113,9 +113,10 @@ def select(
         raise InputError(f"--plot: {plot}: expected a file in an existing folder, ending in .png, .svg or .pdf")
     if bad := next((one for one in parameters if "=" not in one), None):
         raise InputError(f"--set: {bad}: expected KEY=VALUE, such as n0=1000")
-    from rsbench.selection.engine import Interrupted, Replayed, select_with
-    from rsbench.selection.models import Execution
-    from rsbench.selection.views.report import report_path, shell_command, write_report
+    with importing_for_good():
+        from rsbench.selection.engine import Interrupted, Replayed, select_with
+        from rsbench.selection.models import Execution
+        from rsbench.selection.views.report import report_path, shell_command, write_report
 
     page = None if report is None else report_path(report)
     overrides = {key: options.pop(key) for key in (*_SETTINGS, "precision")}
