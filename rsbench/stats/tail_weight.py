@@ -37,7 +37,7 @@ def heavier_than(values: Floats, shape: float) -> float:
     It is the root of twice the log-likelihood ratio between the shape that fits best and `shape`.
     """
     count = min(len(values) // 2, math.ceil(3 * math.sqrt(len(values))))
-    top = np.sort(values)[-count - 1 :]
+    top = np.sort(np.partition(values, -count - 1)[-count - 1 :])
     excesses = top[top > top[0]] - top[0]
     if len(np.unique(excesses)) < _FEWEST or _has_penalties(excesses):
         return 0.0
