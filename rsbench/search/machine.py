@@ -1,5 +1,6 @@
 """What the machine needs to be told in order to work quickly on many small matrices."""
 
+import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -18,6 +19,8 @@ def small_matrices() -> Iterator[None]:
 
 @cache
 def _libraries() -> ThreadpoolController:
+    """Those that are loaded now, and so SciPy's own is loaded first."""
+    importlib.import_module("scipy.linalg")
     return ThreadpoolController()
 
 

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
+import scipy  # which loads `linalg` only when a search needs it
 
 from rsbench.arrays import Floats, Ints
 from rsbench.search.likeness import MIDDLING, PARTS, Likeness
@@ -101,7 +101,7 @@ class Surrogate:
     def _solve(self, flat_parts: Floats, values: Floats) -> None:
         self._variances = self._variances.clip(1e-8, 1e4)
         covariance = 1 + (self._variances @ flat_parts).reshape(len(values), -1)  # the 1 is for the unknown level
-        self._whitening = lapack.dtrtri(_root(covariance), lower=True)[0]
+        self._whitening = scipy.linalg.lapack.dtrtri(_root(covariance), lower=True)[0]
         self._weights: Floats = self._whitening.T @ (self._whitening @ values)
 
     def _covariance(self, these: Ints, those: Ints) -> Floats:
@@ -139,7 +139,7 @@ def _softened(values: Floats, exact_up_to: float) -> Floats:
 def _root(covariance: Floats) -> Floats:
     """The Cholesky factor, after adding to the diagonal as little as makes up for rounding."""
     for added in np.logspace(-7, 5, 13):
-        root, failed = lapack.dpotrf(covariance + added * np.eye(len(covariance)), lower=True)
+        root, failed = scipy.linalg.lapack.dpotrf(covariance + added * np.eye(len(covariance)), lower=True)
         if not failed:
             return np.asarray(root)
     raise np.linalg.LinAlgError("a covariance matrix is not positive definite")
