@@ -6,7 +6,9 @@ exact conversion.
 """
 
 import io
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Generator, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +16,7 @@ import numpy as np
 
 from rsbench import limits
 
+_THREADS = 2  # pandas' parser leaves Python free, so these parse the next blocks while one is being stored
 _EXACT_DIGITS = 15
 _EXACT_SIZES = (1e-7, 1e15)  # of a number with so few digits, between which its power of ten is exact
 
@@ -29,7 +32,31 @@ class Texts:
         return len(self.codes)
 
 
-def clean_columns(text: str, is_text: Sequence[bool], delimiter: str, mark: str) -> list[np.ndarray | Texts] | None:
+Columns = list[np.ndarray | Texts]
+
+
+def with_clean_columns(
+    blocks: Iterable[tuple[int, str]], is_text: Sequence[bool], delimiter: str, mark: str, shortest: float
+) -> Generator[tuple[int, str, Columns | None], None, None]:
+    """Each numbered block in order, with its columns if it is clean and has at least `shortest` characters."""
+    ahead: deque[tuple[int, str, Future[Columns | None] | None]] = deque()
+
+    def oldest() -> tuple[int, str, Columns | None]:
+        number, text, parsing = ahead.popleft()
+        return number, text, parsing.result() if parsing else None
+
+    with ThreadPoolExecutor(_THREADS) as threads:
+        for number, text in blocks:
+            is_large = len(text) >= shortest
+            parsing = threads.submit(clean_columns, text, is_text, delimiter, mark) if is_large else None
+            ahead.append((number, text, parsing))
+            if len(ahead) > _THREADS:
+                yield oldest()
+        while ahead:
+            yield oldest()
+
+
+def clean_columns(text: str, is_text: Sequence[bool], delimiter: str, mark: str) -> Columns | None:
     """None unless every line is a whole row with a plain number in each numeric column."""
     content = text.encode(errors="replace")
     if all(is_text) or delimiter == mark or b"\0" in content:
@@ -43,7 +70,7 @@ def clean_columns(text: str, is_text: Sequence[bool], delimiter: str, mark: str)
     return columns if columns and len(columns[0]) == lines and all(map(_is_plain, columns)) else None
 
 
-def _exact_columns(content: bytes, is_text: Sequence[bool], delimiter: str) -> list[np.ndarray | Texts] | None:
+def _exact_columns(content: bytes, is_text: Sequence[bool], delimiter: str) -> Columns | None:
     import pandas as pd
 
     if tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1):
@@ -65,7 +92,7 @@ def _has_long_numbers(content: bytes) -> bool:
     return bool(run.any())
 
 
-def _parsed(content: bytes, is_text: Sequence[bool], delimiter: str, **options: Any) -> list[np.ndarray | Texts] | None:
+def _parsed(content: bytes, is_text: Sequence[bool], delimiter: str, **options: Any) -> Columns | None:
     import pandas as pd
 
     try:
@@ -82,7 +109,7 @@ def _parsed(content: bytes, is_text: Sequence[bool], delimiter: str, **options: 
         return None
     if frame.shape[1] != len(is_text):
         return None
-    columns: list[np.ndarray | Texts] = []
+    columns: Columns = []
     for (_, column), text in zip(frame.items(), is_text, strict=True):
         if text:  # not as pandas' own categories, which would turn names such as 1.10 into numbers
             codes, texts = pd.factorize(column.to_numpy())

@@ -6,6 +6,7 @@ to pandas' parser a block at a time, and any block that is not plainly clean is 
 
 import contextlib
 import itertools
+import math
 import re
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
@@ -22,7 +23,7 @@ from rsbench.records.cells import (
     tells_equal_numbers_apart,
     without_units,
 )
-from rsbench.records.clean_blocks import Texts, clean_columns
+from rsbench.records.clean_blocks import Columns, Texts, with_clean_columns
 from rsbench.records.layout import (
     Layout,
     clean_name,
@@ -235,23 +236,24 @@ class _Body:
             with contextlib.closing(sheet.rows) as rows:
                 self.add_rows(itertools.dropwhile(lambda row: row[0] < first[0], rows))
             return
-        has_units = any(builder.unit for builder in self.builders)
-        for number, text in sheet.blocks(first[0] - "".join(first[1]).count("\n")):
-            quick = len(text) >= QUICK_FROM and not has_units
-            if not (quick and self.add_clean_block(number, text, sheet.delimiter, mark)):
-                self.add_rows(sheet.parse(number, text.split("\n")))
+        blocks = sheet.blocks(first[0] - "".join(first[1]).count("\n"))
+        shortest = math.inf if any(builder.unit for builder in self.builders) else QUICK_FROM
+        is_text = [builder.is_text for builder in self.builders]
+        with contextlib.closing(with_clean_columns(blocks, is_text, sheet.delimiter, mark, shortest)) as parsed:
+            for number, text, columns in parsed:
+                if columns is None:
+                    self.add_rows(sheet.parse(number, text.split("\n")))
+                else:
+                    self.add_columns(number, columns)
 
-    def add_clean_block(self, first: int, text: str, delimiter: str, mark: str) -> bool:
-        """Add all the lines, or else nothing."""
-        if (columns := clean_columns(text, [builder.is_text for builder in self.builders], delimiter, mark)) is None:
-            return False
+    def add_columns(self, first: int, columns: Columns) -> None:
+        """Add the columns of a clean block, whose lines are numbered from `first`."""
         for builder, values in zip(self.builders, columns, strict=True):
             if isinstance(values, Texts):
                 builder.add_numbers(builder.coded(values.texts)[values.codes])
             else:
                 builder.add_numbers(values)
         self.rows.frombytes(np.arange(first, first + len(columns[0]), dtype=np.int64).tobytes())
-        return True
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         rows, width = iter(rows), len(self.builders)

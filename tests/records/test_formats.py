@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import rsbench
 from rsbench import InputError, limits
 from rsbench.records import FileOptions, read_recorded, sheet_table
-from rsbench.records.clean_blocks import clean_columns
+from rsbench.records.clean_blocks import clean_columns, with_clean_columns
 
 pytestmark = pytest.mark.filterwarnings("ignore::rsbench.RsbenchWarning")
 FRAME = pd.DataFrame(np.random.default_rng(3).normal([5, 3], 1, (40, 2)).round(3), columns=["day", "time"])
@@ -196,3 +196,11 @@ def test_durations_keep_their_units_and_what_is_masked_or_nat_is_a_hole():
 def test_names_that_look_like_numbers_stay_text_in_a_large_file():
     names, flags, _ = clean_columns("1.1,True,5\n1.10,TRUE,6\n007,False,7\n", [True, True, False], ",", ".")
     assert (names.texts, flags.texts) == (["1.1", "1.10", "007"], ["True", "TRUE", "False"])
+
+
+def test_blocks_that_are_parsed_ahead_keep_their_order_among_those_that_are_not():
+    blocks = [(number, "oops\n" if number % 3 == 0 else f"{number}.5\n") for number in range(1, 12)]
+    found = list(with_clean_columns(blocks, [False], ",", ".", shortest=0))
+    assert [(number, text) for number, text, _ in found] == blocks
+    values = [None if columns is None else columns[0].item() for _, _, columns in found]
+    assert values == [None if number % 3 == 0 else number + 0.5 for number in range(1, 12)]
