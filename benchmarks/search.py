@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 import rsbench
-from benchmarks.measuring import Figure, best_times
+from benchmarks.measuring import Figure
 from benchmarks.surfaces import Surface, surfaces
 
 
@@ -35,11 +35,11 @@ THEIR_TRIALS = {
 }
 
 
-def our_choice(surface: Surface, shared: bool, seed: int) -> dict[str, int]:
+def our_choice(surface: Surface, shared: bool, seed: int, budget: int = BUDGET) -> dict[str, int]:
     entry = {"python": surface.model, "args": {"seed": "{seed}"}, "grid": surface.ranges}
     if surface.allow:
         entry["allow"] = surface.allow
-    answer = rsbench.select({"": entry}, goal="min", procedure="search", budget=BUDGET, crn=shared, seed=seed)
+    answer = rsbench.select({"": entry}, goal="min", procedure="search", budget=budget, crn=shared, seed=seed)
     return next(system.design for system in answer.systems if system.name == answer.best)
 
 
@@ -90,16 +90,23 @@ def against_optuna() -> Iterator[Figure]:
 
 
 def own_time() -> Iterator[Figure]:
-    """The whole of `select`, less the time inside the model."""
-    surface, inside = surfaces()[-1], [0.0]
+    """The whole of `select`, less the time inside the model. Replays count as our time, and not as replications."""
+    surface = surfaces()[-1]
+    calls: list[float] = []
 
     def model(seed: int, **capacities: int) -> float:
         started = time.perf_counter()
         value = surface.model(seed, **capacities)
-        inside[0] += time.perf_counter() - started
+        calls.append(time.perf_counter() - started)
         return value
 
-    timed = Surface(surface.name, surface.ranges, model, surface.regret)
-    (whole,) = best_times(lambda: our_choice(timed, True, 0), rounds=3)
-    own = whole - inside[0] / 4
-    yield Figure("a search of eight settings: our own time, ms a replication", 1e3 * own / BUDGET, 1)
+    def seconds_of_our_own(budget: int) -> float:
+        calls.clear()
+        started = time.perf_counter()
+        our_choice(Surface(surface.name, surface.ranges, model, surface.regret), True, 0, budget)
+        return time.perf_counter() - started - sum(calls)
+
+    for budget in (BUDGET, 4 * BUDGET):
+        own = min(seconds_of_our_own(budget) for _ in range(4))
+        name = f"a search of eight settings with a budget of {budget:,}: our own time, ms a replication"
+        yield Figure(name, 1e3 * own / len(calls), 1, f"{own:.2f} s for {len(calls):,} replications")
