@@ -22,7 +22,7 @@ def is_hopeless(sample: Sample, leader: Sample, gap: float, sign: float) -> bool
     """
     if not gap > 0 or min(len(sample.values), len(leader.values)) < 2:
         return False
-    reach = _FAR * max(sample.values.std(ddof=1), leader.values.std(ddof=1))
+    reach = _FAR * max(sample.deviation, leader.deviation)
     if not sample.independent:
         half = len(sample.values) // 2
         improvement = sign * (sample.values[:half].mean() - sample.values[half:].mean())

@@ -1,6 +1,7 @@
 """All of one system's evidence at once, for a procedure that looks only once."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -55,6 +56,15 @@ class Sample:
         return np.asarray(np.quantile(self.values, shares, weights=self.weights, method="inverted_cdf"))
 
     def estimate(self) -> float:
+        return self._estimate
+
+    @cached_property
+    def deviation(self) -> float:
+        """The standard deviation of a single value."""
+        return float(self.values.std(ddof=1))
+
+    @cached_property
+    def _estimate(self) -> float:
         if self.percentile is not None:
             return float(self.quantiles([self.percentile / 100])[0])
         return float(self.values[0] + np.average(self.values - self.values[0], weights=self.weights))
