@@ -35,7 +35,7 @@ class ColumnBuilder:
         self._later_faults: dict[int, tuple[str, str]] = {}
 
     def add_numbers(self, values: Floats) -> None:
-        self._values.frombytes(values.tobytes())
+        self._values.frombytes(np.ascontiguousarray(values).view(np.uint8).data)
 
     def add(self, cells: Sequence[str], rows: Sequence[int]) -> None:
         if self.is_text:

@@ -66,7 +66,7 @@ def clean_columns(text: str, is_text: Sequence[bool], delimiter: str, mark: str)
             return None
         content = content.replace(b",", b".")
     columns = _exact_columns(content, is_text, delimiter)
-    lines = content.count(b"\n") + (not content.endswith(b"\n"))
+    lines = np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")) + (not content.endswith(b"\n"))
     return columns if columns and len(columns[0]) == lines and all(map(_is_plain, columns)) else None
 
 
