@@ -51,7 +51,7 @@ def _against_pandas(name: str, path: Path, *flags: str) -> Figure:
     """The whole command, against a program that only reads the file."""
     read = [sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1])", str(path)]
     select = partial(command, "select", path, "--goal", "min", *flags)
-    ours, theirs = best_times(select, partial(subprocess.check_call, read))
+    ours, theirs = best_times(select, partial(subprocess.check_call, read), rounds=7)
     return Figure(f"select on {name}: time over pandas", ours / theirs, 3, f"{ours:.2f} s against {theirs:.2f} s")
 
 
