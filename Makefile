@@ -15,7 +15,8 @@ ALL := $(QUICK) $(QUEUES) $(STUDIES) $(STANDARD) $(DEFAULTS)
 run: $(VENV)/.installed  ## Table 1 of Ma and Willemain, beside the published figures
 	$(RSBENCH) run configs/gkmn_ar1.yaml
 
-test: $(VENV)/.dev
+test: $(VENV)/.dev  ## compiled first, since many tests start a process, and Python may be told to keep no bytecode
+	$(BIN)/python -m compileall -q rsbench
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.dev
