@@ -314,7 +314,8 @@ def opening_of_cases(selection: Selection) -> list[str]:
     elif selection.best is None and isinstance(selection.goal, str):
         known = "is known to be feasible" if selection.constraints else "was compared"
         sentences.append(f"No one choice {known} in every case.")
-    if len(cases) > 1 and len({case.answer.hashes.get(OUTPUT, case.name) for case in cases}) == 1:
+    outputs = {(case.answer.best, case.answer.hashes.get(OUTPUT, case.name)) for case in cases}
+    if len(cases) > 1 and len(outputs) == 1:
         sentences.append("Every case gave exactly the same values. Check that the model uses what was varied.")
     everyone = dict.fromkeys(system.name for case in cases for system in case.answer.systems)
     for case in cases if not any(case.answer.search for case in cases) else ():
