@@ -88,8 +88,7 @@ class Check:
 
     def warnings(self) -> list[str]:
         weak = [
-            f"{name}: weak: {count:,} replications against the papers' {theirs:,}, so only a large difference "
-            "could show."
+            f"{name}: weak: {count:,} replications where {theirs:,} are usual, so only a large difference could show."
             for name, (count, theirs) in self.weak.items()
         ]
         unchecked = [

@@ -50,7 +50,7 @@ def test_a_run_with_few_replications_is_weak_and_says_what_it_could_see(cli):
     cli("run", "chen_iid", "--replications", 50, "--jobs", 1)
     weak = cli("check", "results").stdout
     assert "PASSED (weak)" in weak
-    assert "weak: 50 replications against the papers' 1,000" in weak
+    assert "weak: 50 replications where 1,000 are usual" in weak
     full = cli("check", ROOT / "results/chen_iid").stdout
     assert "weak" not in full
     seen = [float(re.search(r"median cell: PCS ([\d.]+)", text)[1]) for text in (weak, full)]
