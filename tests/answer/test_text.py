@@ -83,6 +83,17 @@ def test_a_rival_that_is_not_ruled_out_is_labelled_by_what_is_known():
     assert "which may be chance" in words(answer)
 
 
+def test_a_lead_over_a_rival_that_is_ruled_out_is_not_called_chance():
+    noise = np.random.default_rng(1).normal(size=(12, 2))
+    answers = [
+        rsbench.select({"a": own[:, 0], "b": own[:, 1]}, goal="min", independent=True)
+        for own in (noise - noise.mean(axis=0) + [0, lead] for lead in np.arange(0.3, 1.2, 0.03))
+    ]
+    narrow = [one for one in answers if one.status == "selected" and one.systems[1].minus_best_interval[0] < 0]
+    assert narrow
+    assert all("more cautious than the test" in words(one) and "may be chance" not in words(one) for one in narrow)
+
+
 def test_a_records_promise_is_not_the_chance_that_this_choice_is_right():
     rows = pd.DataFrame(np.random.default_rng(1).normal([0, 5], size=(30, 2)), columns=["a", "b"])
     guarantee = rsbench.select(rows, goal="min", independent=True).guarantee

@@ -139,13 +139,15 @@ def _of_leader(standings: Standings) -> Iterator[str]:
     scale, rival, baseline = standings.scale(compared), standings.next_best, standings.baseline
     if rival and rival is not baseline:
         named = f"the next best, {standings.spoken(rival)}"
-        yield _against(scale, standings.sign, rival.minus_best, rival.minus_best_interval, named)
+        ends = rival.minus_best_interval
+        yield _against(scale, standings.sign, rival.minus_best, ends, named, rival.could_be_best is False)
     if baseline is best:
         yield f"It is the baseline: no other {standings.noun} was found to be better."
     elif baseline and not baseline.tied:
         role = "the baseline and next best" if rival is baseline else "the baseline"
         change, ends = (best.difference_means or {}).get(compared), (best.measure_differences or {}).get(compared)
-        yield _against(scale, -standings.sign, change, ends, f"{role}, {standings.spoken(baseline)}")
+        named = f"{role}, {standings.spoken(baseline)}"
+        yield _against(scale, -standings.sign, change, ends, named, baseline.could_be_best is False)
 
 
 def is_hopeless(system: SystemResult) -> bool:
@@ -180,7 +182,9 @@ def _limited(standings: Standings, system: SystemResult) -> str:
     return " ".join(sentences)
 
 
-def _against(scale: Scale, sign: int, difference: float | None, ends: Interval | None, named: str) -> str:
+def _against(
+    scale: Scale, sign: int, difference: float | None, ends: Interval | None, named: str, is_ruled_out: bool = False
+) -> str:
     """The choice is ahead where the difference has this sign."""
     if difference is None:
         return ""
@@ -192,7 +196,10 @@ def _against(scale: Scale, sign: int, difference: float | None, ends: Interval |
         return f"{sentence}."
     least, most = sorted(sign * end for end in ends)
     if least < 0 < most:
-        return f"{sentence}, which may be chance (from {scale.number(-least)} worse to {scale.number(most)} better)."
+        span = f"from {scale.number(-least)} worse to {scale.number(most)} better"
+        if is_ruled_out and lead > 0:
+            return f"{sentence} ({span}; the interval is more cautious than the test that ruled it out)."
+        return f"{sentence}, which may be chance ({span})."
     least, most = sorted([abs(least), abs(most)])
     return f"{sentence} (between {scale.number(least)} and {scale.number(most)})."
 
