@@ -3,15 +3,18 @@
 import inspect
 import itertools
 import math
+import numbers
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from rsbench import limits
 from rsbench.inputs.ranges import position_of, read_values
-from rsbench.inputs.sections import Section
+from rsbench.inputs.sections import Section, show
 from rsbench.simulators.calls import describe_exception
 from rsbench.simulators.user_files import UserFiles, attribute_of, files_of
 from rsbench.systems.entries import IN_MEMORY
@@ -76,7 +79,12 @@ class Grid:
 
     def allows(self, point: Point) -> bool:
         """Whether this design exists."""
-        return self._allow is None or bool(self._ask("allow", self._allow, point, bool))
+        if self._allow is None:
+            return True
+        reply = self._ask("allow", self._allow, point, lambda reply: reply)
+        if reply is None or (isinstance(reply, numbers.Real | np.bool_) and reply in (0, 1)):
+            return bool(reply)
+        raise self.error("allow", f"at {_describe(point)} it gave {show(repr(reply))}; it must return True or False")
 
     def name_of(self, point: Point) -> str:
         return f"{self.name} {_describe(point)}".strip()

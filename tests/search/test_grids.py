@@ -78,7 +78,9 @@ def test_ranges_and_allow_work_with_any_procedure():
     ("allow", "message"),
     [
         (lambda a: False, "allow: it refuses every one of the grid's 3 designs"),
-        (lambda a: 1 / (a - 2), "allow: at a=2 it raised ZeroDivisionError"),
+        (lambda a: 1 / (a - 2) < 5, "allow: at a=2 it raised ZeroDivisionError"),
+        (lambda a: (a < 2, a < 3), r"allow: at a=1 it gave \(True, True\); it must return True or False"),
+        (lambda a: 3 - a, "allow: at a=1 it gave 2; it must return True or False"),
         (lambda b: True, r"allow: it must take the grid's settings \(a\) as keywords"),
         (True, "allow: true: expected a function"),
         ("a < 3", "allow: a < 3: expected file.py:name"),
