@@ -37,7 +37,7 @@ from rsbench.records.numerals import Notation, is_number, may_group_thousands, s
 from rsbench.records.options import FileOptions
 from rsbench.records.rows import Row, Sheet
 from rsbench.records.stated_units import unit_of_cells
-from rsbench.records.table import MISSING, Guess, Notify, Table
+from rsbench.records.table import MISSING, Column, Guess, Notify, Table
 
 _HEAD_ROWS, _HEAD_CELLS = 2000, 20_000  # in which the table is looked for
 QUICK_FROM = 1 << 20  # characters; fewer are read with care in less time than pandas takes to import
@@ -69,9 +69,19 @@ def read_sheet(sheet: Sheet, options: FileOptions, notify: Notify) -> Table:
     columns = [builder.column() for builder in builders]
     for column, unit in zip(columns, layout.units, strict=False):
         column.unit = column.unit or unit
+    if sheet.delimiter is None:
+        _leave_out_side_notes(sheet.source, body.overlong, columns, notify)
     table = Table(sheet.source, columns, np.frombuffer(body.rows, np.int64), body.overlong)
     _say_what_is_not_seen(sheet, table, options, notify)
     return table
+
+
+def _leave_out_side_notes(source: str, overlong: dict[int, list[str]], columns: list[Column], notify: Notify) -> None:
+    """No delimiter can shift a workbook's cells, so those beyond an empty column are no part of the table."""
+    is_apart = not any(cells[len(columns)].strip() for cells in overlong.values())
+    if overlong and (is_apart or any(column.is_empty for column in columns[1:])):
+        notify(f"{source}: left out the cells to the right of the table, in {_some_rows(list(overlong))}")
+        overlong.clear()
 
 
 def _say_what_is_not_seen(sheet: Sheet, table: Table, options: FileOptions, notify: Notify) -> None:
