@@ -17,6 +17,7 @@ from rsbench.records.table import Column, Known, Table, count_of, is_fixed_withi
 from rsbench.records.wide import as_systems, columns_of_systems
 
 _MOST_OFFERS = 16
+_LONGEST_NAME = 200  # characters; a longer text is data, such as a list of numbers
 
 
 @dataclass(frozen=True)
@@ -145,6 +146,8 @@ class Proposer:
             headings.names_measures,
         )
         if any(test(column.name) for test in tests) or column.name in self.known.parts:
+            return False
+        if any(len(label) > _LONGEST_NAME for label in (column.labels or [])[:_MOST_OFFERS]):
             return False
         blanks = np.count_nonzero(np.isnan(column.values))
         if 0 < blanks < len(self.table) / 2:  # every row has a system, though only a block's first may name it

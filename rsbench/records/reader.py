@@ -23,7 +23,7 @@ from rsbench.records.record import Record
 from rsbench.records.reshaping import reshaped
 from rsbench.records.roles import Role
 from rsbench.records.shapes import propose_shape
-from rsbench.records.sureness import guesses_in, settings_left_out
+from rsbench.records.sureness import guesses_in, settings_left_out, settings_like_steps
 from rsbench.records.table import Column, Notify, Table, joined_names
 from rsbench.records.wide import systems_with_one_row
 
@@ -91,7 +91,7 @@ class _Reader:
         records = cutter.records()
         _require_measures(proposal, records)
         if self.needs_rivals and len(records) == 1:
-            raise _only_one_system(proposal)
+            raise _only_one_system(proposal, given)
         if not given.columns and table.known is None:
             _say_what_is_left_out(proposal, given, notify)
         values = [as_measure(table, column) for column in proposal.values[:1] if column.is_text] or proposal.values
@@ -128,7 +128,7 @@ def _require_measures(proposal: Proposal, records: list[Record]) -> None:
             )
 
 
-def _only_one_system(proposal: Proposal) -> Unclear:
+def _only_one_system(proposal: Proposal, given: FileOptions) -> Unclear:
     survey = proposal.survey
     what = f"this is {survey.table.known.name} for one system" if survey.table.known else "it was read as one system"
     if survey.runs.max() > 0:
@@ -142,6 +142,8 @@ def _only_one_system(proposal: Proposal) -> Unclear:
     settings = [column for column in free if survey.role(column) == Role.FACTOR]
     few = [one for one in free if survey.role(one) == Role.TEXT and len(one.levels) <= len(survey.table) / 2]
     offers = [Offer({"by": joined_names(by)}) for by in (settings, *([one] for one in settings + few)) if by]
+    for column in settings_like_steps(proposal, given):
+        offers.append(Offer({"by": joined_names([*settings, column])}, f"if '{column.name}' is a setting"))
     problem = (
         f"{what}, and a choice needs from 2 systems upwards. Name their column with --by or their columns with "
         "--columns, or give a file for each"

@@ -1,5 +1,6 @@
 """What each column of a table is likely to be, from its heading and from how its values behave."""
 
+import math
 from collections.abc import Sequence
 from enum import Enum
 from functools import cached_property
@@ -19,6 +20,7 @@ __all__ = ["EXPLAINS", "INDICES", "Role", "Survey", "holds_remarks", "names_syst
 
 EXPLAINS = 0.1  # the share of the variance from which another column is said to explain the values
 _FEWEST_STEPS = 10  # in which a column must rise to be taken for a clock
+_BY_CHANCE = 1e-3  # a pattern that is rarer than this was designed
 _HEAD = 2000  # rows, which are enough to show that a column is a measure
 
 
@@ -230,11 +232,17 @@ class Survey:
         return bool(len(parts) and not is_divided.all() and parts.min() < parts.max())
 
     def _is_swept_once(self, column: Column) -> bool:
-        """Whether every system has each of five or more evenly spaced values once, in whatever order the runs ended."""
-        steps = np.diff(column.levels)
-        if not self.by or len(steps) < 4 or len(column.levels) * (self.systems.max() + 1) != len(self.table):
+        """Whether every system has each of its values once, in whatever order, and that can be no accident."""
+        levels, systems = len(column.levels), int(self.systems.max()) + 1
+        if not self.by or levels < 2 or levels * systems != len(self.table):
             return False
-        return bool(np.allclose(steps, steps[0])) and count_of(self.systems, column.values) == len(self.table)
+        if count_of(self.systems, column.values) < len(self.table):
+            return False
+        steps = np.diff(column.levels)
+        if levels >= 5 and np.allclose(steps, steps[0]):
+            return True
+        in_one_system = math.lgamma(levels + 1) - levels * math.log(levels)  # the logarithm of its chance
+        return (systems - 1) * in_one_system < math.log(_BY_CHANCE)
 
     def _in_each_run(self, column: Column) -> Floats:
         values = np.empty(self.runs.max() + 1)

@@ -16,7 +16,7 @@ from rsbench.records.factors import share_explained
 from rsbench.records.options import FileOptions
 from rsbench.records.proposal import Proposal
 from rsbench.records.record import Record
-from rsbench.records.roles import Role, Survey
+from rsbench.records.roles import INDICES, Role, Survey
 from rsbench.records.table import Column, Guess, count_of, is_fixed_within
 
 _SHORTEST_RUN = 10  # rows; over fewer, a duration may pass for a clock
@@ -35,7 +35,7 @@ def guesses_in(proposal: Proposal, given: FileOptions, records: Sequence[Record]
     systems_said = systems_said or (not by and (one_series or bool(given.columns)))
     measure_said = bool(given.columns) or bool(known and known.measures is not None)
     flags = _confirming(proposal, given)
-    guesses = [*table.guesses, *_hidden_columns(proposal), *_restarting_counter(proposal, given)]
+    guesses = [*table.guesses, *_hidden_columns(proposal), *_may_be_swept(proposal, given)]
     if not (systems_said and measure_said):
         guesses += [Guess(reason, flags) for reason in _left_out(proposal, measure_said)]
         guesses += _may_be_summaries(proposal, given)
@@ -91,6 +91,8 @@ def settings_left_out(proposal: Proposal) -> list[Column]:
 
 def _looks_like_a_setting(survey: Survey, column: Column) -> bool:
     if survey.role(column) == Role.TEXT:
+        if not column.repeats and len(column.levels) > behaviour.MOST_LEVELS:
+            return False  # each row has its own
         return survey.is_designed(column) and not headings.holds_remarks(column.name) and not survey.table.known
     return survey.role(column) == Role.FACTOR
 
@@ -154,18 +156,35 @@ def _is_laid_out(survey: Survey) -> bool:
     return bool(np.ptp(counts) <= 1 or blocks == len(counts) or blocks <= len(survey.table) / _SHORTEST_RUN / 2)
 
 
-def _restarting_counter(proposal: Proposal, given: FileOptions) -> Iterator[Guess]:
-    """A setting that is swept in equal steps looks just like the steps of one replication after another."""
-    survey, clock = proposal.survey, proposal.clock
-    if clock is None or given.clock or survey.table.known or survey.role(clock) != Role.COUNTER:
-        return
-    if headings.counts_rows(clock.name) or headings.counts_replications(clock.name):
-        return
-    if headings.may_count_replications(clock.name) or headings.tells_time_of_cycle(clock.name):
-        return
-    if len(clock.levels) <= min(behaviour.MOST_LEVELS, len(survey.table) / (survey.systems.max() + 1) / 2):
-        reason = f"'{clock.name}' was taken to count the steps of a replication, though it may be a setting"
-        yield Guess(reason, {"clock": clock.name}, mixes=True)
+def settings_like_steps(proposal: Proposal, given: FileOptions) -> list[Column]:
+    """The clocks and counters that may be settings: a sweep of a few rising values looks just like the steps of a run.
+
+    Only a heading or the user can tell the two apart.
+    """
+    survey = proposal.survey
+    if given.clock or survey.table.known:
+        return []
+    columns = [one for one in survey.table.columns if one not in proposal.values and survey.role(one) in INDICES]
+    most = min(behaviour.MOST_LEVELS, len(survey.table) / (survey.systems.max() + 1) / 2)
+    return [column for column in columns if not _says_it_is_an_index(column) and len(column.levels) <= most]
+
+
+def _says_it_is_an_index(column: Column) -> bool:
+    tests = (
+        headings.tells_time,
+        headings.tells_time_of_cycle,
+        headings.counts_rows,
+        headings.counts_replications,
+        headings.may_count_replications,
+    )
+    return column.is_time or column.is_text or any(test(column.name) for test in tests)
+
+
+def _may_be_swept(proposal: Proposal, given: FileOptions) -> Iterator[Guess]:
+    for column in settings_like_steps(proposal, given)[:1]:
+        reason = f"'{column.name}' was taken to count the steps of a replication, though it may be a setting"
+        otherwise = f"If '{column.name}' is a setting, add it to --by" if proposal.survey.by else ""
+        yield Guess(reason, {"clock": column.name}, True, otherwise)
 
 
 def _hidden_columns(proposal: Proposal) -> Iterator[Guess]:
