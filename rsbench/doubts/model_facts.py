@@ -6,7 +6,7 @@ from typing import Literal
 
 from rsbench.arrays import Floats
 
-MOST_DOUBTED = 4  # numbers in a returned list that may be taken for different measures. More are days, months or folds
+MOST_DOUBTED = 4  # numbers in a returned list that are doubted whenever their positions differ
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ from rsbench.doubts.model_facts import MOST_DOUBTED
 from rsbench.records.behaviour import explained
 
 _HARMLESS = 0.1  # the share of the variance that the position in a tuple may explain
+_MOSTLY = 0.5  # the same in a longer list, whose positions are more likely days or months
+_PLAINLY = 2.0  # standard errors
 _MOST_LOST = 0.2  # the share that may lack a value, as in a record
 _CHANCE = 0.001  # of a false alarm
 _BIASED = "If they are the ones that failed or ran long, the rest are not typical"
@@ -99,14 +101,29 @@ def rows_of_measures(case: Case) -> Iterator[Doubt]:
     for name, rows in case.models.short_rows.items():
         if rows.shape[1] <= MOST_DOUBTED:
             doubts.append(_positions_differ(f"'{name}'", "return", rows.ravel(), rows.shape[1]))
+        elif _is_beaten_in_a_position(case, name):
+            doubts.append(_positions_differ(f"'{name}'", "return", rows.ravel(), rows.shape[1], _MOSTLY))
     yield from itertools.islice(itertools.chain(*doubts), 1)
 
 
-def _positions_differ(name: str, verb: str, values: Floats, length: int) -> Iterator[Doubt]:
+def _is_beaten_in_a_position(case: Case, name: str) -> bool:
+    """Whether this is the choice, and a rival would plainly be chosen if one of the numbers alone were compared."""
+    own = case.sign * case.models.short_rows[name]
+    if name != case.samples[case.outcome.best].name or len(own) < 3:
+        return False
+    for rows in case.models.short_rows.values():
+        if rows.shape[1] == own.shape[1] and len(rows) >= 3:
+            error = np.sqrt(own.var(axis=0, ddof=1) / len(own) + rows.var(axis=0, ddof=1) / len(rows))
+            if (own.mean(axis=0) - case.sign * rows.mean(axis=0) > _PLAINLY * error).any():
+                return True
+    return False
+
+
+def _positions_differ(name: str, verb: str, values: Floats, length: int, share: float = _HARMLESS) -> Iterator[Doubt]:
     if length < 2 or len(values) < 3 * length:
         return
     places = np.arange(len(values)) % length
-    if explained(places.astype(np.float64), values, np.zeros(len(values), np.int64)) > _HARMLESS:
+    if explained(places.astype(np.float64), values, np.zeros(len(values), np.int64)) > share:
         means = ", ".join(f"{values[place::length].mean():.3g}" for place in range(min(length, 6)))
         if length > 6:
             means += " and so on"

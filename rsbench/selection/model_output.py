@@ -9,11 +9,13 @@ import numpy as np
 from rsbench.doubts.model_facts import MOST_DOUBTED, ModelFacts
 from rsbench.simulators.measures import LEFT_OUT
 from rsbench.simulators.replicating import ReplicationSource
+from rsbench.simulators.runner import Piece
 from rsbench.streams.sources import Source
 from rsbench.systems.system import Simulator
 
 _CHANCE = 1e-3  # that results of different processes coincide by luck
 _MOST_NAMED = 5
+_ROWS_LOOKED_AT = 20  # the first replications, in which the positions of a short list are compared
 
 
 def facts_of(sources: Sequence[Source], notify: Callable[[str], None]) -> ModelFacts:
@@ -30,7 +32,7 @@ def facts_of(sources: Sequence[Source], notify: Callable[[str], None]) -> ModelF
     if left_out:
         name = max(left_out, key=left_out.__getitem__)
         notify(f"skipped rows that have no value: up to {left_out[name]:.2%} of them, in {name}")
-    short_rows = {source.name: rows for source in models[:2] if len(rows := _short_rows(source))}
+    short_rows = {source.name: rows for source in models[:_MOST_NAMED] if len(rows := _short_rows(source))}
     if lengths := [rows.shape[1] for rows in short_rows.values() if rows.shape[1] > MOST_DOUBTED]:
         notify(f"each call returns {lengths[0]} numbers, and their mean was taken as its result")
     return ModelFacts(
@@ -62,7 +64,14 @@ def _share_left_out(source: ReplicationSource) -> float:
 
 
 def _short_rows(source: ReplicationSource) -> np.ndarray:
-    rows = [result.row for result in source.results.values() if result.turn >= 0]
+    """A store keeps only the means, so a model that is known to return a few numbers is called again for some."""
+    numbers = sorted(source.sound_numbers())[:_ROWS_LOOKED_AT]
+    results = [source.results[number] for number in numbers if source.results[number].turn >= 0]
+    stored = [source.seed_of(number) for number in numbers if source.results[number].turn < 0]
+    resources = source.resources
+    if stored and any(len(result.row) > 1 for result in [*results, *resources.trials.values()]):
+        results += resources.runner.results([Piece(source.recipe, stored, source.needed)])[0]
+    rows = [result.row for result in results]
     return np.array(rows) if len({len(row) for row in rows}) == 1 and len(rows[0]) > 1 else np.empty((0, 0))
 
 
