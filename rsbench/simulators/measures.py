@@ -11,6 +11,7 @@ import numpy as np
 from rsbench.arrays import Floats
 from rsbench.inputs.quantities import as_numbers
 from rsbench.inputs.sections import suggest
+from rsbench.simulators.labelled_rows import grouped_by_kind, names_of_rows, texts_in
 
 UNNAMED = "value"
 LEFT_OUT = "share of rows left out"  # a measure of our own, under `missing: skip`
@@ -54,7 +55,8 @@ def _all_columns(value: Any) -> dict[str, Any]:
     if len(value) and (first := named(next(iter(value)))):
         rows = [named(row) or {} for row in value]
         return {str(name): [row.get(name) for row in rows] for name in first}
-    return {UNNAMED: value}
+    name = getattr(value, "name", None)  # of a Series
+    return {name if isinstance(name, str) else UNNAMED: value}
 
 
 def _numeric(columns: Mapping[Any, Any]) -> dict[str, Floats]:
@@ -62,30 +64,26 @@ def _numeric(columns: Mapping[Any, Any]) -> dict[str, Floats]:
     return {name: column for name, column in numeric.items() if column is not None}
 
 
-def _are_names(cells: Any) -> bool:
-    """Whether a column gives each of a few rows a name of its own. Labels such as `job 7` only number them."""
-    is_column = isinstance(cells, list | tuple) or getattr(cells, "ndim", 0) == 1
-    if not (is_column and 1 < len(cells) <= MOST_IN_A_TUPLE and all(isinstance(cell, str) for cell in cells)):
-        return False
-    numbered = sum(any(map(str.isdigit, cell)) for cell in cells)
-    return len(set(cells)) == len(cells) and numbered <= len(cells) / 2
+def _by_label(columns: Mapping[Any, Any], index: Any = None) -> dict[str, float | Floats]:
+    """The outputs of a table whose labels name its rows, or their kinds. This is empty for any other table.
 
-
-def _by_named_row(columns: Mapping[Any, Any], index: Any = None) -> Measures:
-    """Rows that have names, such as those of `describe()`, are different things and no observations of one.
-
-    Each of their numbers is a measure, such as `wait.mean`. This is empty if the rows have no names.
+    Each number in a named row is a measure, such as `wait.mean`. A column called `value` has a measure for each kind of
+    row.
     """
-    names = next(filter(_are_names, [index, *columns.values()]), None)
-    if names is None:
+    labels = list(filter(None, map(texts_in, [index, *columns.values()])))
+    numeric = _numeric(columns) if labels else {}
+    if len({*map(len, labels), *map(len, numeric.values())}) != 1:
         return {}
-    measures = {}
-    for heading, column in _numeric(columns).items():
-        if len(column) != len(names):
-            return {}
-        for name, number in zip(names, column.tolist(), strict=True):
-            measures[name if heading == UNNAMED else f"{heading}.{name}"] = number
-    return measures
+    if names := names_of_rows(labels):
+        return {
+            name if heading == UNNAMED else f"{heading}.{name}": number
+            for heading, column in numeric.items()
+            for name, number in zip(names, column.tolist(), strict=True)
+        }
+    heading = next((one for one in numeric if one.casefold() == UNNAMED), None)
+    if heading is None or not (kinds := grouped_by_kind(numeric.pop(heading), labels)):
+        return {}
+    return {**numeric, **kinds}
 
 
 def _as_column(values: Any) -> Floats | None:
@@ -109,19 +107,26 @@ def outputs_of(value: Any, wanted: Sequence[str] = (), depth: int = 0) -> dict[s
         mapping = dict(enumerate(value))
     if mapping is None:
         columns = _all_columns(value)
-        return dict(_by_named_row(columns, getattr(value, "index", None)) or _numeric(columns))
+        return _by_label(columns, getattr(value, "index", None)) or dict(_numeric(columns))
     outputs: dict[str, float | Floats] = {
         str(name): number for name, item in mapping.items() if (number := as_number(item)) is not None
     }
     if depth == _DEEPEST or (outputs and not depth and all(name in outputs for name in wanted)):
         return outputs
-    if by_row := _by_named_row(mapping):
+    if by_row := _by_label(mapping):
         return by_row | outputs
     for name, item in mapping.items():
         for inner, output in outputs_of(item, (), depth + 1).items():
             stands_alone = inner == UNNAMED and named(item) is None
             outputs.setdefault(str(name) if stands_alone else f"{name}.{inner}", output)
     return outputs
+
+
+def is_a_few_lists(value: Any) -> bool:
+    """Whether it is a list of lists, or a matrix, with so few that each may be a measure."""
+    if not (isinstance(value, list) or getattr(value, "ndim", 0) == 2) or hasattr(value, "columns"):
+        return False
+    return 1 < len(value) <= MOST_IN_A_TUPLE and _as_column(value[0]) is not None
 
 
 def means_of(outputs: Mapping[str, float | Floats], wanted: Sequence[str], warmup: int, skips: bool) -> Measures:
@@ -151,5 +156,10 @@ def chosen_measure(measures: Mapping[str, Any], wanted: str | None) -> str:
         raise ValueError(f"it gives several measures ({', '.join(names[:30])}); say which to compare with `measure`")
     if wanted is None:
         raise ValueError("it gives no number")
+    if parts := [name for name in names if name.startswith(f"{wanted}.")]:
+        raise ValueError(
+            f"'{wanted}' has several named numbers ({', '.join(parts[:30])}); say which to compare with `measure`, "
+            "or return their mean if that is what you want"
+        )
     nested = [name for name in names if name.endswith(f".{wanted}")]
     raise ValueError(f"it gives no number called '{wanted}'; {suggest(wanted, nested or names)}")

@@ -12,7 +12,7 @@ from rsbench.errors import InputError, SimulatorError
 from rsbench.inputs.sections import show
 from rsbench.simulators.calls import Call, describe_exception, end_if_forked, with_arguments
 from rsbench.simulators.generators import GeneratorSource
-from rsbench.simulators.measures import MOST_IN_AN_ARRAY, UNNAMED, Measures, means_of, outputs_of
+from rsbench.simulators.measures import MOST_IN_AN_ARRAY, UNNAMED, Measures, is_a_few_lists, means_of, outputs_of
 from rsbench.simulators.surroundings import Surroundings
 from rsbench.simulators.watchdog import Silence, Watch
 
@@ -68,6 +68,12 @@ class Recipe:
     repeatable: bool = True
     is_program: bool = False
     isolation: Isolation | None = None
+
+
+_LISTS_IN_A_LIST = (
+    "it gave several lists, which may be measures, rows or parts of one run. Return a mapping with a list for each "
+    "measure, or one flat list"
+)
 
 
 class Result(NamedTuple):
@@ -153,12 +159,15 @@ class Player:
         outputs = outputs_of(returned, wanted)
         if not outputs:
             failure = f"it gave {show(repr(returned))}, not a number, named numbers or rows of them"
+            if is_a_few_lists(returned):
+                return Result({}, _LISTS_IN_A_LIST, form="rows")
             is_run = isinstance(returned, Iterable) and not isinstance(returned, dict | str)
             return Result({}, failure, form="run" if is_run else "numbers")
         measures = means_of(outputs, wanted, recipe.warmup, recipe.skips_missing)
         if all(isinstance(output, float) for output in outputs.values()):
             return Result(measures)
-        column = np.ravel(outputs.get(UNNAMED, ()))
+        compared = next(iter(outputs)) if len(outputs) == 1 else recipe.measure or UNNAMED
+        column = np.ravel(outputs.get(compared, ()))
         return Result(measures, form="rows", row=tuple(column.tolist()) if len(column) <= MOST_IN_AN_ARRAY else ())
 
     def run(self, start: RunStart, warmup: int = 0, regenerates_at: float | None = None) -> GeneratorSource:

@@ -50,3 +50,69 @@ def test_rows_that_are_only_numbered_are_observations():
         return pd.DataFrame({"who": [f"job {one}" for one in range(20)], "wait": rng.normal(4 / servers, 0.2, 20)})
 
     assert select(model, measure="wait").systems[1].mean == pytest.approx(2, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["mean", "p50", "p90", "p95", "count"],
+        ["01_wait", "02_cost", "03_served", "04_lost", "05_busy"],
+        [first + second for first in "abcdefgh" for second in "abcdefgh"],
+        pd.MultiIndex.from_product([["urgent", "routine"], ["mean", "count"]]),
+    ],
+)
+def test_rows_have_names_whatever_their_digits_and_however_many_they_are(labels):
+    def model(rng, servers):
+        values = [rng.normal(4 / servers, 0.2)] + [100.0 * servers] * (len(labels) - 1)
+        return pd.DataFrame({"wait": values}, index=labels)
+
+    first = ".".join(labels[0]) if isinstance(labels[0], tuple) else labels[0]
+    with pytest.raises(rsbench.RsbenchError, match=rf"'wait' has several named numbers \(wait.{first}, "):
+        select(model, measure="wait")
+    assert select(model, measure=f"wait.{first}").systems[1].mean == pytest.approx(2, abs=0.2)
+
+
+def test_a_column_called_value_has_a_measure_for_each_kind_of_row():
+    def model(rng, servers):
+        jobs = {f"job {number}": figures(rng, servers) for number in range(6)}
+        return [{"who": who, "what": what, "value": value} for who, own in jobs.items() for what, value in own.items()]
+
+    with pytest.raises(rsbench.RsbenchError, match=r"no number called 'value'.*wait"):
+        select(model, measure="value")
+    assert select(model, measure="wait").systems[1].mean == pytest.approx(2, abs=0.1)
+
+
+def test_a_series_gives_its_own_name_to_the_measure():
+    def model(rng, servers):
+        return pd.Series(rng.poisson(4 / servers, 100)).value_counts()
+
+    with pytest.raises(rsbench.RsbenchError, match=r"no number called 'wait'.*count"):
+        select(model, measure="wait")
+
+
+def test_a_few_lists_are_a_run_only_for_a_procedure_that_asks_for_one():
+    def model(rng, servers):
+        return [list(rng.normal(4 / servers, 0.2, 500)), list(rng.normal(4 / servers, 0.2, 500))]
+
+    with pytest.raises(rsbench.RsbenchError, match="it gave several lists"):
+        select(model)
+    systems = {"desk": {"python": model, "grid": {"servers": [1, 2]}}}
+    assert rsbench.select(systems, goal="min", delta=0.5, procedure="kn").best == "desk servers=2"
+
+
+def test_a_longer_list_is_doubted_if_one_position_would_choose_another_system_even_when_it_is_reused(tmp_path):
+    def model(rng, servers):
+        return list(figures(rng, servers).values())
+
+    first, again = select(model, out=tmp_path), select(model, out=tmp_path)
+    assert first.doubt_codes == ("rows_of_measures",)
+    assert again.reused
+    assert again.doubts == first.doubts
+
+
+def test_months_that_differ_but_agree_on_the_choice_are_not_doubted():
+    def model(rng, servers):
+        return [rng.normal(month + 4 / servers, 0.2) for month in range(12)]
+
+    answer = select(model)
+    assert (answer.status, answer.best, answer.doubts) == ("selected", "desk servers=2", ())
