@@ -4,6 +4,7 @@ Scalars follow YAML 1.2, so `1e-3` is a number, `010` is ten and `no` is a word.
 """
 
 import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import yaml
 
 from rsbench import limits
-from rsbench.errors import InputError
+from rsbench.errors import InputError, RsbenchWarning
 from rsbench.inputs.sections import Section, show
 from rsbench.inputs.text import MIXED, detect_encoding, looks_western, open_text, require_file
 
@@ -92,6 +93,8 @@ class _Builder:
         self.grow(event, 1)
         if isinstance(event, yaml.ScalarEvent):
             value = self.scalar(event, as_text)
+            if in_args:
+                self.warn_if_meant_as_false(event)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.value(item, depth + 1, as_text, in_args) for item in self.items()]
         else:
@@ -112,6 +115,15 @@ class _Builder:
             return _scalar(event, as_text)
         except ValueError as error:
             raise self.error(event, f"{show(event.value)}: {error}") from None
+
+    def warn_if_meant_as_false(self, event: Any) -> None:
+        """In YAML 1.1, which PyYAML follows, these two words are false."""
+        if not (event.style or event.tag) and event.value.lower() in ("no", "off"):
+            reason = (
+                f"{event.value}: the model gets this as a word, which Python takes for true. Write false, or put the "
+                "word in quotes"
+            )
+            warnings.warn(str(self.error(event, reason)), RsbenchWarning, stacklevel=2)
 
     def grow(self, event: Any, values: int, characters: int = 0) -> None:
         self.size, self.characters = self.size + values, self.characters + characters
