@@ -210,10 +210,13 @@ def select_with(
 
 
 def _in_case(execution: Execution, case: cases.Case) -> Execution:
-    """Each case keeps its replications in a folder of its own, and is named in the advice on replaying."""
+    """Each case keeps its replications in a folder of its own, and is named in the advice on replaying.
+
+    No model runs in the caller's process, where it could leave something for the next case.
+    """
     out = None if execution.out is None else Path(execution.out) / cases.folder_of(case)
     command = [*execution.command, *cases.flags(case)] if execution.command else []
-    return replace(execution, out=out, command=command)
+    return replace(execution, out=out, command=command, spares_caller=True)
 
 
 def _selected(request: Request, watcher: Watcher, execution: Execution) -> Selection:

@@ -39,6 +39,7 @@ class Execution:
     out: str | Path | None = None
     replay: str | None = None
     command: Sequence[str] = ()
+    spares_caller: bool = False  # from running a function that was passed in
 
 
 def _warn(message: str) -> None:
@@ -59,7 +60,7 @@ def open_resources(execution: Execution) -> Iterator[Resources]:
 
             pool = stack.enter_context(open_pool(execution.jobs, execution.scheduler, _warn))
             jobs, cluster = (1, pool) if execution.scheduler else (pool.slots(), None)
-        placement = Placement(_warn, jobs, cluster)
+        placement = Placement(_warn, jobs, cluster, execution.spares_caller)
         resources = Resources(placement, in_place=True, replay=replay)
         if execution.out is not None:
             journal = stack.enter_context(open_journal(Path(execution.out), _warn))

@@ -30,6 +30,8 @@ REPLAYED_IF_SHARED = 12  # systems, where they have shared a process and each re
 class Placement(Runner):
     """Computes up to `jobs` replications at once, or sends them to the `cluster`.
 
+    With `spares_caller`, a function that was passed in runs in the caller's process only if it can go nowhere else.
+
     Attributes
     ----------
     level : str
@@ -44,9 +46,12 @@ class Placement(Runner):
         What rsbench itself writes, which is never taken for a model's.
     """
 
-    def __init__(self, warn: Callable[[str], None], jobs: int = 1, cluster: "Pool | None" = None) -> None:
+    def __init__(
+        self, warn: Callable[[str], None], jobs: int = 1, cluster: "Pool | None" = None, spares_caller: bool = False
+    ) -> None:
         super().__init__()
         self._jobs, self._cluster, self._warn = jobs, cluster, warn
+        self._spares_caller = spares_caller
         self.level: Isolation = "shared"
         self.scratch: list[str] | None = None
         self.was_shared = self.watches_here = self.crashed = False
@@ -82,7 +87,7 @@ class Placement(Runner):
     def level_of(self, recipe: Recipe) -> Isolation:
         if recipe.isolation == "shared" and not recipe.repeatable:  # no replay can show that it needs more
             return "shared"
-        stays = isinstance(recipe.code, InMemory) and self._jobs == 1 and not self._cluster
+        stays = isinstance(recipe.code, InMemory) and self._jobs == 1 and not (self._cluster or self._spares_caller)
         own: Isolation = recipe.isolation or ("shared" if stays else "system")
         return max(own, self.level, key=_LEVELS.index)
 
@@ -91,7 +96,7 @@ class Placement(Runner):
         alone = as_run or not self.is_parallel
         if recipe.is_program:
             return alone
-        if isinstance(recipe.code, InMemory):
+        if isinstance(recipe.code, InMemory) and not self._spares_caller:
             is_held = self.level_of(recipe) == "shared" or (as_run and self.level == "shared" and not recipe.isolation)
             if is_held and alone:
                 return True

@@ -163,3 +163,15 @@ def test_a_design_with_a_windfall_is_not_left_out_for_a_poor_start():
     systems = {"risky": risky, "steady": lambda rng: {"profit": rng.normal(10, 0.5), "cost": 9}}
     options = {"goal": {"profit": "max", "cost": "min"}, "delta": {"profit": 1, "cost": 0.5}}
     assert all("risky" in rsbench.select(systems, seed=seed, **options).front for seed in range(8))
+
+
+@pytest.mark.live
+def test_a_function_leaves_nothing_for_the_next_case():
+    cache = {}
+
+    def model(rng, staff, demand):
+        return rng.normal(abs(staff - cache.setdefault("demand", demand)), 0.1)
+
+    systems = {"": {"python": model, "grid": {"staff": [1, 3]}}}
+    answer = rsbench.select(systems, goal="min", for_each={"demand": [1, 3]})
+    assert [case.answer.best for case in answer.cases] == ["staff=1", "staff=3"]
