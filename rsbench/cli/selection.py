@@ -121,7 +121,7 @@ def select(
     page = None if report is None else report_path(report)
     overrides = {key: options.pop(key) for key in (*_SETTINGS, "precision")}
     overrides["for_each"] = list(options.pop("for_each")) or None
-    overrides["constraints"] = constraints_of(options.pop("constraint"))
+    added_limits = constraints_of(options.pop("constraint"))
     options["where"] = list(options["where"]) or None
     shared = {key: options.pop(key) for key in ("warmup", "regenerates_at", "timeout")}
     own = {key.strip(): value.strip() for key, _, value in (one.partition("=") for one in parameters)}
@@ -134,7 +134,7 @@ def select(
     execution = Execution(**{key: options.pop(key) for key in ("jobs", "scheduler", "out", "replay")}, command=command)
     try:
         with user_output_to_stderr():
-            selection = select_with(files, overrides, shared, options, own, _progress, execution)
+            selection = select_with(files, overrides, shared, options, own, _progress, execution, added_limits)
     except Replayed as replayed:
         click.echo(json.dumps(replayed.measures))
         return

@@ -23,7 +23,7 @@ from rsbench.selection.models import Execution
 from rsbench.selection.plan import Plan, plan_for
 from rsbench.selection.precision import refined
 from rsbench.selection.replay import proven
-from rsbench.selection.request import Request, cases_of, make_request
+from rsbench.selection.request import Request, cases_of, make_request, with_added_limits
 from rsbench.selection.result import CaseAnswer, Selection
 from rsbench.selection.run import Run, Watcher, carry_out, standing
 from rsbench.selection.searching import plan_of_search
@@ -164,6 +164,7 @@ def select_with(
     parameters: Mapping[str, Any] | None = None,
     watcher: Watcher = lambda streams: contextlib.nullcontext(),
     execution: Execution = Execution(),  # noqa: B008
+    added_limits: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Selection:
     """`select`, with its arguments in groups. A value of None counts as not given.
 
@@ -183,11 +184,14 @@ def select_with(
         Is given the streams, and shows progress while its context is open.
     execution
         How to compute, which never changes the answer.
+    added_limits
+        Constraints that hold beside those of a config.
     """
 
     def request_in(case: cases.Case | None) -> Request:
         request = make_request(source, _given(file_options), _given(shared), case)
         request = replace(request, overrides=_given(overrides), parameters=parameters or {})
+        request = with_added_limits(request, added_limits or {})
         request.reader.asked, request.reader.parameters = request.overrides, request.parameters
         return with_goals(request)
 

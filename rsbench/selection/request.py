@@ -1,7 +1,7 @@
 """What to select from and how, out of a YAML config, data files or Python objects."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -128,6 +128,20 @@ def make_request(
         return [reader.from_entry(entry, name, folder) for name, entry in system_entries(document, folder).items()]
 
     return Request(document, folder, read_systems, reader, notices)
+
+
+def with_added_limits(request: Request, added: Mapping[str, Mapping[str, Any]]) -> Request:
+    """`added` limits join those of the config. `constraints` among the overrides replace them, with a notice."""
+    own = request.document.get("constraints")
+    limits = dict(own) if isinstance(own, Mapping) else {}
+    replacing = request.overrides.get("constraints")
+    if isinstance(replacing, Mapping) and (dropped := ", ".join(str(one) for one in limits if one not in replacing)):
+        request.notices.append(f"constraints: these replace the config's, so its limits on {dropped} do not apply")
+    if not added:
+        return request
+    for measure, limit in added.items():
+        limits[measure] = {**limits[measure], **limit} if isinstance(limits.get(measure), Mapping) else limit
+    return replace(request, overrides={**request.overrides, "constraints": limits})
 
 
 def cases_of(request: Request) -> list[cases.Case]:
