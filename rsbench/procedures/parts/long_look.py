@@ -71,12 +71,18 @@ class LongLook:
         wanted = np.zeros(len(rivals))
         for place, system in enumerate(rivals[:_NEAREST].tolist()):
             spread = max(values[system].std(), values[standings.leader].std())
-            if place == 0 or gaps[place] <= _HOPELESS * spread:
+            if _is_mostly_one_value(values[system]) and not _is_mostly_one_value(values[standings.leader]):
+                wanted[place] = self.length  # its mean may lie wholly in events whose size it has not shown
+            elif place == 0 or gaps[place] <= _HOPELESS * spread:
                 wanted[place] = self._share(place)
         if windfall:
             to_win = np.maximum(np.maximum(gaps, 0) + standings.delta, windfall / self.length)
             wanted = np.maximum(wanted, _UNSEEN_WINDFALLS * windfall / to_win)
         return np.minimum(wanted, self.length)
+
+
+def _is_mostly_one_value(values: Floats) -> bool:
+    return bool(np.count_nonzero(values == np.median(values)) > len(values) / 2)
 
 
 def _nearly_feasible(standings: Standings) -> list[int]:
