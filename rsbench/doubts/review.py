@@ -64,6 +64,7 @@ CHECKS: tuple[OfAll | OfEach, ...] = (
     OfEach("seed_reused", repetition.seed_reused),
     OfEach("dependent_replications", repetition.dependent_replications),
     OfEach("trend", stationarity.trend),
+    OfEach("still_settling", stationarity.still_settling),
     OfAll("warm_up_decides", stationarity.warm_up_decides),
     OfAll("cold_starts", stationarity.cold_starts),
     OfEach("few_effective", stationarity.few_effective),

@@ -11,12 +11,13 @@ from rsbench.doubts.case import Case
 from rsbench.doubts.tails import is_exposed
 from rsbench.procedures.defaults.choosing import one_look
 from rsbench.stats import diagnostics
-from rsbench.stats.long_run import spread_of
+from rsbench.stats.long_run import batched, spread_of
 from rsbench.streams.samples import Sample
 
 FEWEST_EFFECTIVE = 20  # independent observations' worth; with fewer, the cosine terms understate a run's variance
 _SKEWED_RUN = 0.2  # the skewness of a mean that is too much where more of its long tail would change the answer
 _ONE_EVENT = 0.7  # the skewness at which a run's mean rests on one excursion, whatever the answer
+_SHORTEST_LIVE = 100  # observations, in which a live run can show a trend
 _PLAINLY = 0.999  # the confidence with which the second halves of the replications must contradict the answer
 
 
@@ -41,6 +42,24 @@ def trend(case: Case, system: int) -> Doubt | None:
         f"{case.quoted(system)} has a trend or a level shift, from {first:.4g} in its first quarter to {last:.4g} in "
         "its last, so it has no one mean. If that is its warm-up, give --warmup",
         decisive=_leader(second_halves, case.sign) != case.whole.best,
+    )
+
+
+def still_settling(case: Case, system: int) -> Doubt | None:
+    """A live run with a trend that tells against the choice: the winner worsens, or a rival improves."""
+    sample, outcome = case.samples[system], case.outcome
+    if case.evidence or sample.independent or outcome.status != "selected" or len(sample.values) < _SHORTEST_LIVE:
+        return None
+    batches = batched(sample.values[len(sample.values) // 4 :])  # a warm-up that is soon over does no harm
+    first, _, last = (third.mean() for third in np.array_split(batches, 3))
+    is_improving = case.sign * (last - first) < 0
+    if is_improving == (system == outcome.best):
+        return None
+    if not diagnostics.has_trend(batches, among=len(case.examined)) or diagnostics.is_periodic(batches):
+        return None
+    return Doubt(
+        f"{case.quoted(system)} may not have settled: after the first quarter of its run it still moved from "
+        f"{first:.4g} to {last:.4g}, and more of that could change the answer. Give a warmup, or raise min_run_length"
     )
 
 
