@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from rsbench.arrays import Floats
+from rsbench.inputs.labelled_rows import grouped_by_kind, names_of_rows, texts_in
 from rsbench.inputs.quantities import as_numbers
 from rsbench.inputs.sections import suggest
-from rsbench.simulators.labelled_rows import grouped_by_kind, names_of_rows, texts_in
 
 UNNAMED = "value"
 LEFT_OUT = "share of rows left out"  # a measure of our own, under `missing: skip`
