@@ -97,8 +97,11 @@ class _Reader:
         values = [as_measure(table, column) for column in proposal.values[:1] if column.is_text] or proposal.values
         factors = mixed_factors(proposal.survey, values, proposal.taken)
         guesses = guesses_in(proposal, given, records, self.one_series)
+        left_out = settings_left_out(proposal)
+        settings = [column.name for column in left_out]
         sentence = _sentence(proposal, cutter)
-        settings = [column.name for column in settings_left_out(proposal)]
+        if left_out:
+            sentence += f"; each mean is over all the values of {_quoted(left_out)}"
         filtered = filtered_by_outcome(self.table, proposal.options)
         if filtered and not filtered.is_biased:
             notify(f"{table.source}: {filtered}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rsbench.doubt import Doubt
+from rsbench.phrases import first_few
 from rsbench.records import comparability
 from rsbench.records.commands import Phrase, as_command, flag_words
 from rsbench.records.factors import Factor
@@ -131,4 +132,8 @@ class Reading:
         reasons = "; ".join(guess.reason for guess in self.guesses)
         cautions = dict.fromkeys(guess.otherwise for guess in self.guesses if guess.otherwise)
         confirmation = f"If the reading is right, confirm it with: {self.phrase(self.confirming)}"
+        if self.settings_left_out and self.records[0].measure:  # to confirm the reading would pool their values
+            settings = first_few((f"'{name}'" for name in self.settings_left_out), 5)
+            options = self.given.adding({"columns": self.options.columns} | self.naming_every_setting)
+            confirmation = f"Give each value of {settings} systems of its own, as in: {self.phrase(options)}"
         return Doubt(". ".join([f"the reading of {self.source} is a guess: {reasons}", *cautions, confirmation]))

@@ -70,7 +70,7 @@ def _left_out(proposal: Proposal, measure_said: bool) -> Iterator[str]:
     survey, taken = proposal.survey, proposal.taken
     unsure = {Role.TEXT, Role.FACTOR} if measure_said else {Role.TEXT, Role.FACTOR, Role.MEASURE}
     columns = [one for one in survey.table.columns if one not in taken and survey.role(one) in unsure]
-    columns = [column for column in columns if not _is_accounted_for(proposal, column)]
+    columns = [one for one in columns if not (_is_a_known_outcome(survey, one) or _is_an_idle_count(proposal, one))]
     if columns:
         names = first_few((f"'{column.name}'" for column in columns), 5)
         verb = "varies, and was" if len(columns) == 1 else "vary, and were"
@@ -86,7 +86,7 @@ def settings_left_out(proposal: Proposal) -> list[Column]:
     are_runs_in_time = survey.has_long_replications and len(survey.table) >= _SHORTEST_RUN * (survey.runs.max() + 1)
     if proposal.clock and are_runs_in_time:  # what changes in the course of a run is no setting
         columns = [column for column in columns if is_fixed_within(column.values, survey.runs)]
-    return [column for column in columns if not _is_accounted_for(proposal, column)]
+    return [column for column in columns if not _is_a_known_outcome(survey, column)]
 
 
 def _looks_like_a_setting(survey: Survey, column: Column) -> bool:
@@ -112,11 +112,14 @@ def _may_be_summaries(proposal: Proposal, given: FileOptions) -> Iterator[Guess]
             yield Guess(reason, {"independent": True}, mixes=True)
 
 
-def _is_accounted_for(proposal: Proposal, column: Column) -> bool:
-    """An outcome that a known format explains, or a count that starts again and has no bearing on the values."""
+def _is_a_known_outcome(survey: Survey, column: Column) -> bool:
+    """Such as whether a customer finished, in a format that explains it."""
+    return bool(survey.table.known and column.is_yes_or_no)
+
+
+def _is_an_idle_count(proposal: Proposal, column: Column) -> bool:
+    """A count that starts again, and has no bearing on the values."""
     survey = proposal.survey
-    if survey.table.known and column.is_yes_or_no:
-        return True
     if column.is_text or not behaviour.counts_up(column.levels):
         return False
     if survey.shape(column) not in (Shape.COUNTER, Shape.ROTATION):

@@ -61,3 +61,13 @@ def test_notes_beside_a_workbooks_table_are_left_out_with_a_notice(tmp_path):
         )
     with pytest.warns(rsbench.RsbenchWarning, match="left out the cells to the right of the table, in row 41"):
         assert rsbench.select(tmp_path / "out.xlsx", goal="min").best == "fir"
+
+
+@pytest.mark.parametrize("policies", [["fifo", "lifo", "edd"], [1, 2]])
+def test_no_command_that_is_offered_pools_a_setting_even_if_its_effect_cannot_be_seen(cli, write, policies):
+    table = sweep(scenario=["low", "high"], rule=policies, seed=range(20))
+    table["wait"] = np.random.default_rng(3).normal(10 + (table.scenario == "high"))
+    write("out.csv", table.assign(note=np.random.default_rng(4).choice(["x", "y"], len(table))).to_csv(index=False))
+    assert "--by scenario,rule" in cli("select", "out.csv", "--goal", "min", "--measure", "wait").stdout
+    pooled = rsbench.select(table, goal="min", by="scenario", columns=["wait"])
+    assert "each mean is over all the values of 'rule'" in pooled.read_as
