@@ -23,7 +23,7 @@ from rsbench.procedures.registry import NamedProcedure
 from rsbench.records.options import FileOptions, percentile_of
 from rsbench.selection.goals import require_recorded_goals
 from rsbench.selection.kinds import skipping_missing, with_kinds_known
-from rsbench.selection.recorded import samples_of, with_common_statistic
+from rsbench.selection.recorded import samples_of, with_common_statistic, with_own_limits
 from rsbench.selection.request import Request, SelectSettings
 from rsbench.simulators.replicating import Resources
 from rsbench.stats.constants import require_confidence
@@ -91,7 +91,8 @@ def plan_for(request: Request, resources: Resources) -> Plan:
     independent = len(samples) == len(systems) and all(sample.independent for sample in samples.values())
     plan = make_plan(document, settings, systems, choice, independent, request.goals)
     require_recorded_goals(samples.values(), plan.task)
-    return replace(plan, samples=samples)
+    limited = [limit.measure for limit in plan.task.limits]
+    return replace(plan, samples=with_own_limits(samples, systems, limited))
 
 
 def named_procedure(request: Request, given: Any, parameters: Mapping[str, Any], budget: int | None) -> Choice | None:

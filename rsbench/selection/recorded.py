@@ -47,6 +47,16 @@ def samples_of(systems: Sequence[System], goal: str, readings: Sequence[Reading]
     return samples
 
 
+def with_own_limits(samples: dict[int, Sample], systems: Sequence[System], limited: list[str]) -> dict[int, Sample]:
+    """A limit may be on the compared measure itself, which is then among a sample's other measures too."""
+    completed = dict(samples)
+    for place, sample in samples.items():
+        system = systems[place]
+        if isinstance(system, Recorded) and (measure := _record(system).measure) in limited:
+            completed[place] = replace(sample, measures={str(measure): sample.values, **sample.measures})
+    return completed
+
+
 def _ask_about_weights(by_row: list[Sample], by_time: list[Sample], sign: float, readings: Sequence[Reading]) -> None:
     if min(len(sample.values) for sample in by_row + by_time) < 2:
         return

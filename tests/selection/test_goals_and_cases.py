@@ -175,3 +175,13 @@ def test_a_function_leaves_nothing_for_the_next_case():
     systems = {"": {"python": model, "grid": {"staff": [1, 3]}}}
     answer = rsbench.select(systems, goal="min", for_each={"demand": [1, 3]})
     assert [case.answer.best for case in answer.cases] == ["staff=1", "staff=3"]
+
+
+def test_a_record_may_have_a_limit_on_the_measure_that_is_compared():
+    rng = np.random.default_rng(0)
+    waits = np.repeat([1, 3, 8], 30)
+    table = pd.DataFrame({"design": np.repeat(list("abc"), 30), "rep": list(range(30)) * 3})
+    table = table.assign(wait=rng.normal(waits), cost=rng.normal(9 - waits))
+    limit = {"wait": {"max": 5}}
+    assert sorted(rsbench.select(table, goal=GOALS, constraints=limit).front) == ["a", "b"]
+    assert rsbench.select(table, goal="max", measure="wait", constraints=limit).best == "b"
