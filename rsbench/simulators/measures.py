@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from rsbench.arrays import Floats
-from rsbench.inputs.labelled_rows import grouped_by_kind, names_of_rows, texts_in
+from rsbench.errors import SimulatorError
+from rsbench.inputs.labelled_rows import LabelledRows, labels_in, within
 from rsbench.inputs.quantities import as_numbers
 from rsbench.inputs.sections import suggest
 
@@ -18,6 +19,7 @@ LEFT_OUT = "share of rows left out"  # a measure of our own, under `missing: ski
 MOST_IN_A_TUPLE, MOST_IN_AN_ARRAY = 50, 12  # numbers that may be different measures, and not observations of one
 _DEEPEST = 5  # mappings within mappings
 Measures = dict[str, float]
+Outputs = dict[str, float | Floats | LabelledRows]
 
 
 def as_number(value: Any) -> float | None:
@@ -55,8 +57,12 @@ def _all_columns(value: Any) -> dict[str, Any]:
     if len(value) and (first := named(next(iter(value)))):
         rows = [named(row) or {} for row in value]
         return {str(name): [row.get(name) for row in rows] for name in first}
-    name = getattr(value, "name", None)  # of a Series
-    return {name if isinstance(name, str) else UNNAMED: value}
+    return {_name_of_series(value) or UNNAMED: value}
+
+
+def _name_of_series(value: Any) -> str | None:
+    name = getattr(value, "name", None) if getattr(value, "ndim", 0) == 1 else None
+    return name if isinstance(name, str) else None
 
 
 def _numeric(columns: Mapping[Any, Any]) -> dict[str, Floats]:
@@ -64,26 +70,22 @@ def _numeric(columns: Mapping[Any, Any]) -> dict[str, Floats]:
     return {name: column for name, column in numeric.items() if column is not None}
 
 
-def _by_label(columns: Mapping[Any, Any], index: Any = None) -> dict[str, float | Floats]:
-    """The outputs of a table whose labels name its rows, or their kinds. This is empty for any other table.
+def _labelled(columns: Mapping[Any, Any], wanted: Sequence[str], index: Any = None) -> Outputs:
+    """A table's columns of numbers, with its labels. They are split by a `wanted` label, as in `wait.mean`."""
+    numeric, labels = _numeric(columns), labels_in(columns.values(), index)
+    if not labels or len({*map(len, labels), *map(len, numeric.values())}) > 1:
+        return dict(numeric)
+    whole = {name: LabelledRows(column, labels, name.casefold() == UNNAMED) for name, column in numeric.items()}
+    parts: Outputs = {}
+    for name, rows in whole.items():
+        parts |= {f"{name}.{label}": one for label, one in rows.parts(within(name, wanted)).items()}
+        parts |= rows.parts([one for one in wanted if one not in whole]) if rows.is_bare else {}
+    return parts | {name: rows for name, rows in whole.items() if name in wanted or not parts}
 
-    Each number in a named row is a measure, such as `wait.mean`. A column called `value` has a measure for each kind of
-    row.
-    """
-    labels = list(filter(None, map(texts_in, [index, *columns.values()])))
-    numeric = _numeric(columns) if labels else {}
-    if len({*map(len, labels), *map(len, numeric.values())}) != 1:
-        return {}
-    if names := names_of_rows(labels):
-        return {
-            name if heading == UNNAMED else f"{heading}.{name}": number
-            for heading, column in numeric.items()
-            for name, number in zip(names, column.tolist(), strict=True)
-        }
-    heading = next((one for one in numeric if one.casefold() == UNNAMED), None)
-    if heading is None or not (kinds := grouped_by_kind(numeric.pop(heading), labels)):
-        return {}
-    return {**numeric, **kinds}
+
+def _require_numbers(name: str, cells: Any) -> None:
+    if _as_column(cells) is None and (text := next((cell for cell in cells if isinstance(cell, str)), None)):
+        raise SimulatorError(f"its rows have '{text}' for '{name}', which is no number; give NaN where there is none")
 
 
 def _as_column(values: Any) -> Floats | None:
@@ -94,7 +96,7 @@ def _as_column(values: Any) -> Floats | None:
     return as_numbers(column) if column.ndim == 1 else None
 
 
-def outputs_of(value: Any, wanted: Sequence[str] = (), depth: int = 0) -> dict[str, float | Floats]:
+def outputs_of(value: Any, wanted: Sequence[str] = (), depth: int = 0) -> Outputs:
     """The numbers in `value`, and its columns of numbers, by name. Whatever else it holds is left out.
 
     What is nested in a mapping has a name such as `run.wait`. It is looked at only if the mapping has no number of its
@@ -102,24 +104,34 @@ def outputs_of(value: Any, wanted: Sequence[str] = (), depth: int = 0) -> dict[s
     """
     if (number := as_number(value)) is not None:
         return {UNNAMED: number}
-    mapping = named(value)
+    mapping = None if _name_of_series(value) in wanted else named(value)
     if mapping is None and isinstance(value, tuple) and 1 < len(value) <= MOST_IN_A_TUPLE:
         mapping = dict(enumerate(value))
     if mapping is None:
         columns = _all_columns(value)
-        return _by_label(columns, getattr(value, "index", None)) or dict(_numeric(columns))
-    outputs: dict[str, float | Floats] = {
-        str(name): number for name, item in mapping.items() if (number := as_number(item)) is not None
-    }
+        for name in columns.keys() & wanted:
+            _require_numbers(name, columns[name])
+        return _labelled(columns, wanted, getattr(value, "index", None))
+    outputs: Outputs = {str(name): number for name, item in mapping.items() if (number := as_number(item)) is not None}
     if depth == _DEEPEST or (outputs and not depth and all(name in outputs for name in wanted)):
         return outputs
-    if by_row := _by_label(mapping):
-        return by_row | outputs
+    table = {name: item for name, item in mapping.items() if isinstance(item, list | np.ndarray)}
+    if labels_in(table.values()):
+        outputs = _labelled(table, wanted) | outputs
+        mapping = {name: item for name, item in mapping.items() if name not in table or _as_column(item) is None}
     for name, item in mapping.items():
-        for inner, output in outputs_of(item, (), depth + 1).items():
-            stands_alone = inner == UNNAMED and named(item) is None
+        for inner, output in outputs_of(item, within(str(name), wanted), depth + 1).items():
+            stands_alone = inner in (UNNAMED, _name_of_series(item)) and named(item) is None
             outputs.setdefault(str(name) if stands_alone else f"{name}.{inner}", output)
     return outputs
+
+
+def kinds_in(outputs: Outputs, used: Sequence[str]) -> tuple[str, ...]:
+    """The measures into which one of the `used` columns falls, if its rows look like different things."""
+    for name in used:
+        if isinstance(rows := outputs.get(name), LabelledRows) and (kinds := rows.kinds()):
+            return kinds if name == UNNAMED else tuple(f"{name}.{kind}" for kind in kinds)
+    return ()
 
 
 def is_a_few_lists(value: Any) -> bool:
@@ -129,14 +141,14 @@ def is_a_few_lists(value: Any) -> bool:
     return 1 < len(value) <= MOST_IN_A_TUPLE and _as_column(value[0]) is not None
 
 
-def means_of(outputs: Mapping[str, float | Floats], wanted: Sequence[str], warmup: int, skips: bool) -> Measures:
+def means_of(outputs: Outputs, wanted: Sequence[str], warmup: int, skips: bool) -> Measures:
     """Each column becomes its mean after `warmup` rows. With `skips`, rows that have no value are left out."""
     measures: Measures = {}
     for name, output in outputs.items():
         if isinstance(output, float):
             measures[name] = output
             continue
-        rows = output[warmup:]
+        rows = (output.values if isinstance(output, LabelledRows) else output)[warmup:]
         kept = rows[~np.isnan(rows)] if skips else rows
         with np.errstate(all="ignore"):
             measures[name] = float(kept.mean()) if len(kept) else math.nan

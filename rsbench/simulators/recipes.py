@@ -12,7 +12,15 @@ from rsbench.errors import InputError, SimulatorError
 from rsbench.inputs.sections import show
 from rsbench.simulators.calls import Call, describe_exception, end_if_forked, with_arguments
 from rsbench.simulators.generators import GeneratorSource
-from rsbench.simulators.measures import MOST_IN_AN_ARRAY, UNNAMED, Measures, is_a_few_lists, means_of, outputs_of
+from rsbench.simulators.measures import (
+    MOST_IN_AN_ARRAY,
+    UNNAMED,
+    Measures,
+    is_a_few_lists,
+    kinds_in,
+    means_of,
+    outputs_of,
+)
 from rsbench.simulators.surroundings import Surroundings
 from rsbench.simulators.watchdog import Silence, Watch
 
@@ -89,6 +97,8 @@ class Result(NamedTuple):
         How many calls its system had made before it in the same process; −1 if it came from a store.
     row : tuple of float
         A list that was averaged, if it is so short that it may hold different measures.
+    kinds : tuple of str
+        The names of what was averaged, if its rows look like different things. Other seeds show whether they are.
     """
 
     measures: Measures
@@ -99,6 +109,7 @@ class Result(NamedTuple):
     form: Literal["numbers", "rows", "run", "lost"] = "numbers"
     turn: int = -1
     row: tuple[float, ...] = ()
+    kinds: tuple[str, ...] = ()
 
 
 class RunStart(NamedTuple):
@@ -156,6 +167,8 @@ class Player:
     def _read(self, returned: Any, needed: Sequence[str]) -> Result:
         recipe = self.recipe
         wanted = [recipe.measure, *needed] if recipe.measure else needed
+        if recipe.warmup and hasattr(returned, "columns") and len(returned) == 1:
+            returned = returned.to_dict("records")  # one row is then a short run, and no list of measures
         outputs = outputs_of(returned, wanted)
         if not outputs:
             failure = f"it gave {show(repr(returned))}, not a number, named numbers or rows of them"
@@ -167,8 +180,9 @@ class Player:
         if all(isinstance(output, float) for output in outputs.values()):
             return Result(measures)
         compared = next(iter(outputs)) if len(outputs) == 1 else recipe.measure or UNNAMED
-        column = np.ravel(outputs.get(compared, ()))
-        return Result(measures, form="rows", row=tuple(column.tolist()) if len(column) <= MOST_IN_AN_ARRAY else ())
+        column = outputs.get(compared)
+        row = tuple(column.tolist()) if isinstance(column, np.ndarray) and len(column) <= MOST_IN_AN_ARRAY else ()
+        return Result(measures, form="rows", row=row, kinds=kinds_in(outputs, [compared, *needed]))
 
     def run(self, start: RunStart, warmup: int = 0, regenerates_at: float | None = None) -> GeneratorSource:
         recipe, around = self.recipe, Surroundings(self.recipe.folder, start.seed)

@@ -5,6 +5,7 @@ Replication j of a system depends only on its seed, so it can be computed anywhe
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -14,14 +15,16 @@ import numpy as np
 from rsbench import limits
 from rsbench.arrays import Floats
 from rsbench.errors import SimulatorError
+from rsbench.phrases import first_few
 from rsbench.simulators.measures import chosen_measure
-from rsbench.simulators.recipes import Recipe, Result
+from rsbench.simulators.recipes import InMemory, Recipe, Result
 from rsbench.simulators.runner import Piece, Runner
 from rsbench.streams.base import Systems
 from rsbench.streams.sources import Source, SourceStreams
 
 _SECONDS_IN_A_PIECE = 0.1  # of work for a worker: enough to hide the cost of sending it
 _MOST_SPARE = 200  # replications that may be computed before they are asked for
+_SEEDS_FOR_KINDS = 5  # which show whether a table has the same kinds of row by design
 _MOST_SKIPPED = 1000  # replications in a row that have no value
 
 
@@ -58,6 +61,8 @@ class Resources:
         The latest source of each of the user's own models, by name.
     replay : callable
         Given a system's name and a replication's number, it says how to compute that one again.
+    unlike_by_chance : set
+        The functions whose rows looked like different things, but did not for other seeds.
     """
 
     runner: Runner = field(default_factory=Runner)
@@ -68,6 +73,7 @@ class Resources:
     replay: Callable[[str, int], str] = lambda system, number: ""
     seconds: float = math.inf  # that the latest replication took
     recipes: dict[int, tuple[Model, Recipe]] = field(default_factory=dict)  # by the id of the model, which is kept
+    unlike_by_chance: set[object] = field(default_factory=set)
 
     def slots(self) -> int:
         return self.runner.slots()
@@ -165,7 +171,7 @@ class ReplicationSource(Source):
         self.results[number] = self._checked(number, result)
         if result.seconds:
             self.seconds = self.resources.seconds = result.seconds
-        if self.resources.store and result.measures:
+        if self.resources.store and result.measures and not result.kinds:  # those are judged before they are kept
             self.resources.store.keep(self, self.seed_of(number), result)
 
     def piece(self, numbers: list[int], ahead: bool) -> Piece:
@@ -200,6 +206,8 @@ class ReplicationSource(Source):
                 fetch([(self, one) for one in lacking], self.resources)
             elif failure := self.results[number].failure:
                 self._fail_at(number, failure)
+            elif self.results[number].kinds:
+                self._judge_kinds(number)
             elif number not in self.skipped:
                 values.append(self.value(number))
                 self._next = first = number + 1
@@ -208,6 +216,22 @@ class ReplicationSource(Source):
             else:
                 self._fail_at(number, f"it gave nan, as did the {_MOST_SKIPPED:,} before it")
         return np.array(values, np.float64)
+
+    def _judge_kinds(self, number: int) -> None:
+        """Rows that look like different things are refused if nearly every seed gives them. Otherwise it was chance."""
+        code = self.recipe.code
+        function = id(code.function) if isinstance(code, InMemory) else code
+        if function not in self.resources.unlike_by_chance:
+            fetch([(self, one) for one in range(_SEEDS_FOR_KINDS) if not self.is_known(one)], self.resources)
+            first = [self.results[one] for one in range(_SEEDS_FOR_KINDS) if one in self.results]
+            counts = Counter(kind for result in first for kind in result.kinds)
+            lasting = [kind for kind, count in counts.items() if count >= len(first) - 1]
+            if len(lasting) > 1:
+                advice = "Say which to compare with `measure`, or return just the number that you want"
+                self._fail_at(number, f"its rows are different things ({first_few(lasting, 20)}). {advice}")
+                return
+            self.resources.unlike_by_chance.add(function)
+        self.accept(number, self.results[number]._replace(kinds=()))
 
     def _fail_at(self, number: int, failure: str) -> None:
         place = f"system '{self.name}', replication {number + 1:,}, seed {self.seed_of(number)}"
