@@ -70,6 +70,14 @@ def _replications_in(record: dict[str, Any]) -> list[dict[str, Any]]:
     return [rest | {_unused("replication", rest): number, **own} for number, own in record[key].items()]
 
 
+def _in_runs(runs: list[list[Any]]) -> Iterator[dict[str, Any]]:
+    """Each record of each list, with the number of its list as its replication."""
+    for number, run in enumerate(runs, 1):
+        for item in run:
+            record = item if isinstance(item, dict) else {"value": item}
+            yield {_unused("replication", record): number, **record}
+
+
 def _lists_replications(key: str, value: Any) -> bool:
     last_word = re.split(r"[\W_]", key)[-1].removesuffix("s")
     return isinstance(value, dict) and _all(value.values(), dict) and headings.counts_replications(last_word)
@@ -170,6 +178,8 @@ class _Document:
             return self._from_records(*tables.values())
         if tables:
             return self._named_by_keys([(name, record) for name, own in tables.items() for record in own])
+        if lists and all(_all(value, list) and _all(value[0], dict) for value in lists.values()):
+            return self._named_by_keys([(name, one) for name, runs in lists.items() for one in _in_runs(runs)])
         if lists and all(_all(value, list) for value in lists.values()):
             return self._named_by_keys([(name, {"value": value}) for name, value in lists.items()])
         if lists:
