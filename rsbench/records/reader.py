@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from rsbench.arrays import Floats
 from rsbench.errors import InputError
 from rsbench.records import headings, summaries
@@ -28,6 +30,8 @@ from rsbench.records.table import Column, Notify, Table, joined_names
 from rsbench.records.wide import systems_with_one_row
 
 __all__ = ["Reading", "read_recorded", "read_records"]
+
+_FEWEST_RISES = 20  # with no fall among them, which chance would not give
 
 
 def read_recorded(path: Path, options: FileOptions, notify: Notify, one_series: bool = False) -> dict[str, Floats]:
@@ -94,6 +98,11 @@ class _Reader:
             raise _only_one_system(proposal, given)
         if not given.columns and table.known is None:
             _say_what_is_left_out(proposal, given, notify)
+        if not given.take and _is_a_running_total(records):
+            notify(
+                f"{table.source}: the values never fall within a replication, as in a running total, and were "
+                "averaged; to compare the final values, give --take last"
+            )
         values = [as_measure(table, column) for column in proposal.values[:1] if column.is_text] or proposal.values
         factors = mixed_factors(proposal.survey, values, proposal.taken)
         guesses = guesses_in(proposal, given, records, self.one_series)
@@ -129,6 +138,19 @@ def _require_measures(proposal: Proposal, records: list[Record]) -> None:
                 f"{proposal.survey.table.source}: '{column.name}' and '{records[0].measure}' are blank in different "
                 "rows. To keep only the rows that have both, give --missing skip"
             )
+
+
+def _is_a_running_total(records: list[Record]) -> bool:
+    rises = 0
+    for record in records:
+        if record.finals is None or record.replications is None:
+            return False
+        order = np.argsort(record.replications, kind="stable")
+        steps = np.diff(record.values[order])[np.diff(record.replications[order]) == 0]
+        if (steps < 0).any():
+            return False
+        rises += int(np.count_nonzero(steps))
+    return rises >= _FEWEST_RISES
 
 
 def _only_one_system(proposal: Proposal, given: FileOptions) -> Unclear:

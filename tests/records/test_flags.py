@@ -1,9 +1,13 @@
 """What a user can say of a table: conditions, units, what to take, and measures that run down the rows."""
 
+import json
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import rsbench
 from rsbench import InputError
 from rsbench.records import FileOptions
 from rsbench.records.files import load_table
@@ -94,3 +98,24 @@ def test_measures_that_run_down_the_rows_are_read_as_if_they_were_columns(read):
 def test_other_measures_and_ranges_of_columns(read):
     assert read(TABLE, other_measures=[])[0].measures == {}
     assert [record.name for record in read(TABLE, columns="4-5")] == ["wait", "cost"]
+
+
+def test_a_running_total_that_is_averaged_draws_a_notice():
+    table = pd.MultiIndex.from_product([["ash", "fir"], range(10), range(30)], names=["design", "rep", "step"])
+    table = table.to_frame(index=False)
+    table["lost"] = np.random.default_rng(0).poisson(1 + (table.design == "fir"))
+    totals = table.assign(lost=table.groupby(["design", "rep"]).lost.cumsum())
+    for source, take, count in ((totals, None, 1), (totals, "last", 0), (table, None, 0)):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            rsbench.select(source, goal="min", take=take)
+        assert sum("as in a running total" in str(one.message) for one in caught) == count
+
+
+def test_json_may_have_a_list_of_records_for_each_replication(write):
+    rng = np.random.default_rng(0)
+    runs = {
+        name: [[{"id": job, "wait": rng.normal(mean)} for job in range(12)] for _ in range(8)]
+        for name, mean in (("ash", 9), ("fir", 5))
+    }
+    answer = rsbench.select(write("out.json", json.dumps(runs)), goal="min", measure="wait")
+    assert (answer.best, answer.doubts, answer.systems[1].replications) == ("fir", (), 8)
