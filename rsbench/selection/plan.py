@@ -92,7 +92,7 @@ def plan_for(request: Request, resources: Resources) -> Plan:
     plan = make_plan(document, settings, systems, choice, independent, request.goals)
     require_recorded_goals(samples.values(), plan.task)
     limited = [limit.measure for limit in plan.task.limits]
-    return replace(plan, samples=with_own_limits(samples, systems, limited))
+    return replace(plan, samples=with_own_limits(samples, systems, limited, settings.statistic))
 
 
 def named_procedure(request: Request, given: Any, parameters: Mapping[str, Any], budget: int | None) -> Choice | None:

@@ -47,13 +47,21 @@ def samples_of(systems: Sequence[System], goal: str, readings: Sequence[Reading]
     return samples
 
 
-def with_own_limits(samples: dict[int, Sample], systems: Sequence[System], limited: list[str]) -> dict[int, Sample]:
+def with_own_limits(
+    samples: dict[int, Sample], systems: Sequence[System], limited: list[str], statistic: str | None
+) -> dict[int, Sample]:
     """A limit may be on the compared measure itself, which is then among a sample's other measures too."""
     completed = dict(samples)
     for place, sample in samples.items():
         system = systems[place]
-        if isinstance(system, Recorded) and (measure := _record(system).measure) in limited:
-            completed[place] = replace(sample, measures={str(measure): sample.values, **sample.measures})
+        if not isinstance(system, Recorded) or (record := _record(system)).measure not in limited:
+            continue
+        if statistic not in (None, "mean"):
+            raise InputError(
+                f"constraints: {record.measure}: a limit is on a mean, but this measure is compared by its "
+                f"{statistic}. Leave out the limit or the statistic"
+            )
+        completed[place] = replace(sample, measures={str(record.measure): sample.values, **sample.measures})
     return completed
 
 

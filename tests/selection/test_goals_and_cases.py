@@ -185,3 +185,5 @@ def test_a_record_may_have_a_limit_on_the_measure_that_is_compared():
     limit = {"wait": {"max": 5}}
     assert sorted(rsbench.select(table, goal=GOALS, constraints=limit).front) == ["a", "b"]
     assert rsbench.select(table, goal="max", measure="wait", constraints=limit).best == "b"
+    with pytest.raises(rsbench.InputError, match="a limit is on a mean, but this measure is compared by its p95"):
+        rsbench.select(table, goal="max", measure="wait", constraints=limit, statistic="p95")
