@@ -10,7 +10,7 @@ from rsbench.arrays import Flags, Floats
 from rsbench.records import behaviour, headings
 from rsbench.records.filtering import says_how_a_run_ended
 from rsbench.records.roles import EXPLAINS, Role, Survey
-from rsbench.records.table import Column, count_of, is_fixed_within
+from rsbench.records.table import Column, is_fixed_within
 
 _MOST_COLUMNS = 20  # of values, in which a factor is looked for
 _DIFFERENT_THINGS = 0.95  # the share of the variance from which a factor's values have nothing in common
@@ -91,7 +91,7 @@ def _may_be_a_factor(survey: Survey, column: Column) -> bool:
 
 def share_explained(survey: Survey, factor: Column, measure: Column) -> float:
     """A factor that is fixed for a whole replication is judged by the replications' means, not by their rows."""
-    if _comes_once_in_each_system(survey, factor):
+    if survey.comes_once_in_each_system(factor):
         return _explained_across_systems(survey, factor, measure)
     if not (survey.has_long_replications and is_fixed_within(factor.values, survey.runs)):
         return behaviour.explained(factor.values, measure.values, survey.systems)
@@ -99,11 +99,6 @@ def share_explained(survey: Survey, factor: Column, measure: Column) -> float:
     counts = np.bincount(survey.runs, ~np.isnan(measure.values))
     means = np.bincount(survey.runs, np.nan_to_num(measure.values)) / np.where(counts > 0, counts, np.nan)
     return behaviour.explained(factor.values[first], means, survey.systems[first])
-
-
-def _comes_once_in_each_system(survey: Survey, factor: Column) -> bool:
-    is_full = bool(survey.by) and len(factor.levels) * (survey.systems.max() + 1) == len(survey.table)
-    return is_full and count_of(survey.systems, factor.values) == len(survey.table)
 
 
 def _explained_across_systems(survey: Survey, factor: Column, measure: Column) -> float:

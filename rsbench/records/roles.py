@@ -231,12 +231,15 @@ class Survey:
         parts = np.bincount(cells)[is_divided[owners]]
         return bool(len(parts) and not is_divided.all() and parts.min() < parts.max())
 
+    def comes_once_in_each_system(self, column: Column) -> bool:
+        """Whether every system has one row for each of the column's values."""
+        is_full = bool(self.by) and len(column.levels) * (self.systems.max() + 1) == len(self.table)
+        return bool(is_full) and count_of(self.systems, column.values) == len(self.table)
+
     def _is_swept_once(self, column: Column) -> bool:
         """Whether every system has each of its values once, in whatever order, and that can be no accident."""
         levels, systems = len(column.levels), int(self.systems.max()) + 1
-        if not self.by or levels < 2 or levels * systems != len(self.table):
-            return False
-        if count_of(self.systems, column.values) < len(self.table):
+        if levels < 2 or not self.comes_once_in_each_system(column):
             return False
         steps = np.diff(column.levels)
         if levels >= 5 and np.allclose(steps, steps[0]):
