@@ -140,14 +140,14 @@ def _of_leader(standings: Standings) -> Iterator[str]:
     if rival and rival is not baseline:
         named = f"the next best, {standings.spoken(rival)}"
         ends = rival.minus_best_interval
-        yield _against(scale, standings.sign, rival.minus_best, ends, named, rival.could_be_best is False)
+        yield _against(scale, standings.sign, rival.minus_best, ends, named, _is_behind(rival))
     if baseline is best:
         yield f"It is the baseline: no other {standings.noun} was found to be better."
     elif baseline and not baseline.tied:
         role = "the baseline and next best" if rival is baseline else "the baseline"
         change, ends = (best.difference_means or {}).get(compared), (best.measure_differences or {}).get(compared)
         named = f"{role}, {standings.spoken(baseline)}"
-        yield _against(scale, -standings.sign, change, ends, named, baseline.could_be_best is False)
+        yield _against(scale, -standings.sign, change, ends, named, _is_behind(baseline))
 
 
 def is_hopeless(system: SystemResult) -> bool:
@@ -180,6 +180,11 @@ def _limited(standings: Standings, system: SystemResult) -> str:
         bounds = " and ".join(f"a {side}imum of {limit[side]:,.10g}" for side in ("min", "max") if side in limit)
         sentences.append(f"Its {standings.called(measure)} is {mean}, against {bounds}.")
     return " ".join(sentences)
+
+
+def _is_behind(system: SystemResult) -> bool:
+    """Whether it was ruled out on the goal, and not for breaking a limit."""
+    return system.could_be_best is False and system.feasible is not False
 
 
 def _against(
